@@ -1,0 +1,1 @@
+"""Ready-made estimators, each module generated from the spec beside it."""

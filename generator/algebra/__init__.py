@@ -1,0 +1,1 @@
+"""Sparse polynomials in moments, sizes and functions of them, and their series."""

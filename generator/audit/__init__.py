@@ -1,0 +1,1 @@
+"""Verification of modules, checks of formulas, and reports."""

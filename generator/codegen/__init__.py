@@ -1,0 +1,1 @@
+"""From a formula to a straight-line program to source."""

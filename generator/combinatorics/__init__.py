@@ -1,0 +1,1 @@
+"""Partitions, symmetric-function tables and Carver functions, in integers alone."""

@@ -1,0 +1,1 @@
+"""From a tree to a formula: exact, by series, and over repeated samples."""

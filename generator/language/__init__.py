@@ -1,0 +1,1 @@
+"""Target text to a checked tree, and spec files to checked entries."""

@@ -1,0 +1,150 @@
+"""Find the row that names the columns, and the wanted columns in it."""
+
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..errors import LowbiasError, suggestion
+from .numbers import is_missing, is_number
+from .table import (
+    ENCODING_HINT,
+    PADDING,
+    UNDECODED,
+    Layout,
+    Note,
+    Request,
+    plural,
+    quoted,
+)
+
+HEAD_ROWS = 200  # how far down a header is looked for
+_LISTED = 60
+
+Head = dict[int, list[str]]  # a file's first rows that hold anything, by number
+
+
+@dataclass(frozen=True)
+class Header:
+    """The names of a table's columns, and the row at which its data start."""
+
+    names: list[str]
+    start: int
+    written: bool  # in the file, as opposed to made up for bare numbers
+    found: int  # how many of the wanted columns it has
+
+
+def is_blank(cells: Sequence[str]) -> bool:
+    """Does this row hold nothing?"""
+    return not "".join(cells).strip(PADDING)
+
+
+def fold(name: str) -> str:
+    """Return a name without its case, spacing and Unicode form."""
+    name = unicodedata.normalize("NFKC", name).strip(PADDING)
+    return " ".join(name.casefold().split())
+
+
+def find_header(head: Head, request: Request, layout: Layout) -> Header:
+    """Return the row that has the wanted names, or else the likeliest one."""
+    found = {row: _count(cells, request) for row, cells in head.items()}
+    rows = [row for row in head if found[row] == len(request.names)]
+    if not rows:
+        return _likeliest_header(head, found, request, layout)
+
+    def numbers_under(row: int, end: int) -> bool:
+        under = [i for name in request.numbers for i in _matches(name, head[row])]
+        below = (cells for r, cells in head.items() if row < r <= end)
+        return any(is_number(c[i]) for c in below for i in under if i < len(c))
+
+    row = rows[0]
+    if row > min(head) and any(map(is_number, head[row])):
+        if not numbers_under(row, max(head)):  # the name is only a value in the data
+            return _likeliest_header(
+                head, found | dict.fromkeys(rows, 0), request, layout
+            )
+    for later in rows[1:]:
+        if numbers_under(row, later):
+            break
+        row = later  # the earlier one was a title that repeats a column's name
+    return Header(head[row], row + 1, True, found[row])
+
+
+def _likeliest_header(
+    head: Head, found: dict[int, int], request: Request, layout: Layout
+) -> Header:
+    rows = [row for row, cells in head.items() if not cells[0].startswith("#")]
+    rows = rows or list(head)
+    first = head[rows[0]]
+    if all(is_number(cell) or is_missing(cell, layout) for cell in first):
+        names = [f"x{i + 1}" for i in range(len(first))]
+        filled = {i for r in rows for i, c in enumerate(head[r]) if not is_blank([c])}
+        if len(filled) == 1 and len(request.names) == 1:
+            names = [request.names[0] if i in filled else "" for i in range(len(first))]
+        if not any(found.values()):
+            return Header(names, rows[0], False, _count(names, request))
+    row = max(head, key=lambda r: (found[r], sum(not is_blank([c]) for c in head[r])))
+    return Header(head[row], row + 1, True, found[row])
+
+
+def describe(header: Header, head: Head, note: Note) -> None:
+    """Say what was assumed about the top of the file."""
+    above = sum(row < header.start - header.written for row in head)
+    if above:
+        note(f"skipped {plural(above, 'row')} above the table")
+    if not header.written:
+        names = _listing(header.names)
+        note(f"there is no header: the numbers are read as {names}")
+
+
+def locate(names: Sequence[str], request: Request) -> dict[str, int]:
+    """Return the position of each wanted column, or say why there is none."""
+    positions = {}
+    for wanted in request.names:
+        matches = _matches(wanted, names)
+        if not matches:
+            raise LowbiasError(_unknown(wanted, names))
+        if len(matches) > 1:
+            both = " and ".join(f"{i + 1} ({quoted(names[i])})" for i in matches[:2])
+            raise LowbiasError(
+                f"{quoted(wanted)} is ambiguous: it matches columns {both}. "
+                "Spell it as the file does, or rename one of them."
+            )
+        positions[wanted] = matches[0]
+    return positions
+
+
+def _matches(wanted: str, names: Sequence[str]) -> list[int]:
+    """Return the columns that match most strictly."""
+    for key in (
+        str,
+        lambda name: unicodedata.normalize("NFC", name).strip(PADDING),
+        fold,
+        lambda name: fold(name.removeprefix("#")),  # as numpy.savetxt writes it
+    ):
+        goal = key(wanted)
+        if matches := [i for i, name in enumerate(names) if goal and key(name) == goal]:
+            return matches
+    return []
+
+
+def _count(names: Sequence[str], request: Request) -> int:
+    # One search of the whole row spares most rows of a wide file the full match.
+    text = fold(" ".join(names))
+    return sum(fold(w) in text and bool(_matches(w, names)) for w in request.names)
+
+
+def _listing(names: Sequence[str]) -> str:
+    shown = [quoted(name.strip(PADDING)) for name in names if not is_blank([name])]
+    more = f" and {len(shown) - _LISTED:,} more" if len(shown) > _LISTED else ""
+    return ", ".join(shown[:_LISTED]) + more
+
+
+def _unknown(wanted: str, names: Sequence[str]) -> str:
+    message = f"there is no column {quoted(wanted)}. The columns are {_listing(names)}."
+    if any(UNDECODED in name for name in names):
+        return f"{message} {ENCODING_HINT}"
+    names = [name.strip(PADDING) for name in names]
+    for name in names:
+        if fold(wanted) in fold(name) and not name.isidentifier():
+            return f"{message} In a target, write {quoted(f'`{name}`')}, in backticks."
+    return message + suggestion(wanted, [n.lower() for n in names if n.isprintable()])

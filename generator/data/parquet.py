@@ -1,0 +1,57 @@
+"""Parquet files, as blocks of typed cells."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import IO
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet
+
+from ..errors import LowbiasError
+from .header import locate
+from .table import Block, Layout, Request, Table
+
+BLOCK_ROWS = 1 << 16
+
+
+def open_parquet(file: IO[bytes], request: Request, layout: Layout) -> Table:
+    """Open a Parquet file, of which only the wanted columns are read."""
+    with _reading():
+        source = pyarrow.parquet.ParquetFile(
+            file, pre_buffer=False, buffer_size=1 << 20
+        )
+        stored = source.schema_arrow.names
+    wanted = {name: stored[i] for name, i in locate(stored, request).items()}
+    names = list(dict.fromkeys(wanted.values()))
+
+    def blocks() -> Iterator[Block]:
+        row = 1
+        with _reading():
+            for batch in source.iter_batches(
+                BLOCK_ROWS, columns=names, use_threads=False
+            ):
+                rows = np.arange(row, row + len(batch))
+                cells = [_plain(batch.column(name)) for name in names]
+                yield Block(cells, rows).without(layout.skip_rows)
+                row += len(batch)
+
+    positions = {name: names.index(column) for name, column in wanted.items()}
+    return Table(names, positions, blocks(), separator=",", typed=True)
+
+
+@contextmanager
+def _reading() -> Iterator[None]:
+    try:
+        yield
+    except (pa.ArrowException, OSError, UnicodeError) as error:
+        raise LowbiasError(f"the Parquet file is damaged ({error})") from error
+
+
+def _plain(cells: pa.Array) -> pa.Array:
+    """Return categories as their values, and any kind of text as the one kind."""
+    if pa.types.is_dictionary(cells.type):
+        cells = cells.dictionary_decode()
+    if pa.types.is_large_string(cells.type) or pa.types.is_string_view(cells.type):
+        return cells.cast(pa.string())
+    return cells

@@ -1,0 +1,184 @@
+"""The wanted columns of a data file, a chunk at a time or whole."""
+
+import os
+import unicodedata
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..errors import LowbiasError
+from .numbers import NumberColumn, Numbers
+from .source import open_table
+from .table import (
+    ENCODING_HINT,
+    PADDING,
+    UNDECODED,
+    Block,
+    Layout,
+    Note,
+    Request,
+    Table,
+    flags,
+    outside,
+    plural,
+    quoted,
+    trimmed,
+)
+from .totals import ends_in_total
+
+MAX_GROUPS = 100_000
+
+_AUTOMATIC = Layout()
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """Some rows of the wanted columns."""
+
+    columns: dict[str, Numbers]
+    rows: np.ndarray  # their numbers in the file
+    groups: np.ndarray  # each row's index in `labels`, or -1 if it has no label
+    labels: Sequence[str]  # of the groups met so far
+    share: float | None  # how much of the file has been read, if that is known
+
+    def complete(self, names: Sequence[str]) -> np.ndarray:
+        """Return which rows have a value in each of these columns."""
+        return ~np.any([self.columns[name].missing for name in names], axis=0)
+
+
+def read_columns(
+    path: str | os.PathLike[str],
+    names: Sequence[str],
+    layout: Layout = _AUTOMATIC,
+    note: Note = lambda message: None,
+) -> list[np.ndarray]:
+    """Return the named columns of a file, without the rows that lack any of them.
+
+    A column is of floats, or of 64-bit integers where floats would round it. `note`
+    is told of each thing that was dropped or assumed.
+    """
+    parts, dropped = [], 0
+    request = Request(tuple(dict.fromkeys(names)))
+    for chunk in read_chunks(path, request, layout, note):
+        keep = chunk.complete(names)
+        parts.append([chunk.columns[name].values[keep] for name in names])
+        dropped += int((~keep).sum())
+    if dropped:
+        note(f"dropped {plural(dropped, 'row')} with missing values")
+    return [join(column) for column in zip(*parts)]
+
+
+def join(parts: Sequence[np.ndarray]) -> np.ndarray:
+    """Concatenate parts of a column, as integers if one is and all can be."""
+    for kind in dict.fromkeys(part.dtype for part in parts if part.dtype.kind != "f"):
+        with np.errstate(invalid="ignore"):
+            whole = [part.astype(kind) for part in parts]
+        if all(map(np.array_equal, whole, parts)):
+            return np.concatenate(whole)
+    return np.concatenate(parts)
+
+
+def read_chunks(
+    path: str | os.PathLike[str], request: Request, layout: Layout, note: Note
+) -> Iterator[Chunk]:
+    """Yield the rows of a file in chunks of bounded size."""
+    with open_table(path, request, layout, note) as (table, share):
+        readers = {}
+        for name in request.numbers:
+            index = table.positions[name]
+            title = table.names[index].strip(PADDING)
+            readers[name] = NumberColumn(title, index, table.separator, layout, note)
+        labels = _Labels(table, request.label, layout)
+        sums = np.zeros(len(readers))
+        for block, last in _blocks(table, layout, note):
+            columns = {name: reader.read(block) for name, reader in readers.items()}
+            if not (table.typed or layout.keep_totals):
+                with np.errstate(all="ignore"):
+                    parts = list(columns.values())
+                    sums += [c.values.sum(where=~c.missing, dtype=float) for c in parts]
+                    if last and ends_in_total(block, parts, sums, note):
+                        block = block.where(block.rows < block.rows[-1])
+                        columns = {n: r.read(block) for n, r in readers.items()}
+            yield Chunk(columns, block.rows, labels.read(block), labels.known, share())
+
+
+def _blocks(table: Table, layout: Layout, note: Note) -> Iterator[tuple[Block, bool]]:
+    """Yield each block that has data, and whether it is the last."""
+    held, blank = None, 0
+    for block in table.blocks:
+        if not table.typed:
+            block = block.where(~_blank(block))
+        if not len(block.rows):
+            continue
+        if held:
+            yield held, False
+        # Whatever lies between two rows of data, and was not skipped, is blank.
+        first = held.rows[-1] + 1 if held else table.start
+        span = np.arange(first, block.rows[-1] + 1)
+        unused = outside(span, layout.skip_rows)
+        unused[block.rows - first] = False
+        gaps = span[unused]
+        if len(table.names) > 1:
+            blank += len(gaps)
+        elif len(gaps):  # in a lone column, a blank row is a missing value
+            yield Block([pa.repeat("", len(gaps))], gaps), False
+        held = block
+    if not held:
+        raise LowbiasError("there are no rows of data under the header")
+    if blank:
+        note(f"skipped {plural(blank, 'blank row')}")
+    yield held, True
+
+
+def _blank(block: Block) -> np.ndarray:
+    blank = np.ones(len(block.rows), bool)
+    for column in block.cells:
+        blank &= flags(pc.equal(trimmed(column), ""))
+        if not blank.any():
+            break
+    return blank
+
+
+class _Labels:
+    """Numbers the groups in order of appearance. A label is text: 01 is not 1."""
+
+    def __init__(self, table: Table, name: str | None, layout: Layout) -> None:
+        self.name, self.layout = name or "", layout
+        self.index = None if name is None else table.positions[name]
+        self.known = [""] if name is None else []
+        self.codes = dict.fromkeys(("", *layout.missing), -1)
+
+    def read(self, block: Block) -> np.ndarray:
+        if self.index is None:
+            return np.zeros(len(block.rows), np.int32)
+        cells = block.cells[self.index]
+        try:
+            if pa.types.is_floating(cells.type):
+                cells = pc.if_else(pc.is_nan(cells), None, cells)
+            text = trimmed(cells.cast(pa.string()).fill_null("")).dictionary_encode()
+        except pa.ArrowException as error:
+            raise LowbiasError(
+                f"column {quoted(self.name)} holds {cells.type}, not labels"
+            ) from error
+        indices, labels = text.indices.to_numpy(), text.dictionary.to_pylist()
+        for i, label in enumerate(labels):
+            if label in self.codes:
+                continue
+            if UNDECODED in label and not self.layout.encoding:
+                raise LowbiasError(
+                    f"row {block.rows[indices == i][0]}, column {quoted(self.name)}: "
+                    f"cannot decode {quoted(label)}. {ENCODING_HINT}"
+                )
+            composed = unicodedata.normalize("NFC", label)
+            if composed not in self.codes:
+                self.codes[composed] = len(self.known)
+                self.known.append(composed)
+            self.codes[label] = self.codes[composed]
+        if len(self.known) > MAX_GROUPS:
+            raise LowbiasError(
+                f"column {quoted(self.name)} passes the limit of {MAX_GROUPS:,} groups"
+            )
+        return np.array([self.codes[label] for label in labels], np.int32)[indices]

@@ -1,0 +1,64 @@
+"""Keep a row of totals under a table from being taken for an observation."""
+
+import re
+
+import numpy as np
+
+from ..errors import LowbiasError
+from .header import fold
+from .numbers import Numbers
+from .table import Block, Note, quoted
+
+_LAST_ROWS = 5
+_TOTAL = re.compile(
+    r"(grand |sub-? ?)?(totals?|totale|totaal|totalt|sum|summe|suma|gesamt|insgesamt"
+    r"|gesamtergebnis|total général|razem|итого|всего|合计|总计|合計|합계)"
+    r"( ?\(.*\))? ?:?"
+)
+# These are also ordinary answers, so they count only where a row's name would stand.
+_STATISTIC = re.compile(r"(mean|average|avg|median|mittelwert|moyenne) ?:?")
+
+
+def ends_in_total(
+    block: Block, columns: list[Numbers], sums: np.ndarray, note: Note
+) -> bool:
+    """Is the last row certainly a total? Refuse a row that only looks like one.
+
+    `block` is the file's last, and `sums` are those of the whole of each column.
+    """
+    rows = block.rows[-_LAST_ROWS:]
+    tail = list(zip(*(column[-_LAST_ROWS:].to_pylist() for column in block.cells)))
+    names = [_name(block, cells) for cells in tail]
+    last = np.array([0 if c.missing[-1] else c.values[-1] for c in columns], float)
+    stated = last != 0
+    adds_up = stated.any() and np.allclose(sums[stated] / 2, last[stated], 1e-9, 0)
+    certain = bool(adds_up and names[-1])
+    for row, name in zip(rows, names[:-1] if certain else names):
+        if name:
+            raise _doubt(row, f"it is called {quoted(name)}")
+    if certain:
+        note(f"skipped row {rows[-1]}, which holds the totals of the rows above it")
+    elif adds_up and len(rows) > 3 and np.count_nonzero(columns[0].values) > 2:
+        filled = np.array([[bool(fold(cell)) for cell in cells] for cells in tail])
+        if (filled[:-1].all(axis=0) & ~filled[-1]).any():
+            raise _doubt(rows[-1], "it is the sum of the rows above it")
+        note(
+            f"row {rows[-1]} is the sum of the rows above it; if it is a total, "
+            f"give --skip-rows {rows[-1]}"
+        )
+    return certain
+
+
+def _name(block: Block, cells: tuple[str, ...]) -> str | None:
+    """Return the cell that calls this row a total or an average, if one does."""
+    if _STATISTIC.fullmatch(fold(cells[0])):
+        if block.cells[0].to_pylist().count(cells[0]) == 1:
+            return cells[0]
+    return next((cell for cell in cells if _TOTAL.fullmatch(fold(cell))), None)
+
+
+def _doubt(row: int, reason: str) -> LowbiasError:
+    return LowbiasError(
+        f"row {row} looks like a total, not an observation: {reason}. "
+        f"Leave it out with --skip-rows {row}, or keep it with --keep-totals."
+    )

@@ -1,1 +1,1 @@
-"""Partitions, symmetric-function tables and Carver functions, in integers alone."""
+"""Partitions, symmetric-function tables and Carver functions, in exact numbers alone."""

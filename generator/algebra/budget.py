@@ -1,0 +1,37 @@
+"""The limit on the work of one derivation."""
+
+import math
+
+from .. import limits
+from ..errors import LowbiasError
+
+
+class Budget:
+    """Counts steps, each about one product of two terms.
+
+    A stage states its estimated cost before it starts, so that a hopeless request is
+    refused at once. The running count stops what the estimates miss.
+    """
+
+    def __init__(self, limit: float | None = None) -> None:
+        self.limit = limits.COST if limit is None else limit
+        self.spent = 0
+
+    def expect(self, steps: float) -> None:
+        """Refuse unless there is room for this many more steps."""
+        if self.spent + steps > self.limit:
+            needed = min(self.spent + steps, 10**300)
+            raise LowbiasError(
+                f"this derivation would cost at least {float(needed):.1e} steps, past "
+                f"the limit of {self.limit:.1e}. Lower the order or the weight, or "
+                "raise the limit with --max-cost (max_cost in Python and in specs)."
+            )
+
+    def spend(self, steps: int) -> None:
+        """Count work that is about to be done."""
+        self.expect(steps)
+        self.spent += steps
+
+    def lift(self) -> None:
+        """Remove the limit, so that a finished formula can always be printed."""
+        self.limit = math.inf

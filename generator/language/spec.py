@@ -1,0 +1,166 @@
+"""Spec files: which estimators a generated module holds."""
+
+import tomllib
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+from .. import limits
+from ..errors import LowbiasError, suggestion
+from ..files import read_text
+from .family import Family, read_family
+from .options import Options, brief, check_flag, check_keys, check_order
+
+BACKENDS = ("numpy", "stdlib")
+TOOLKITS = ("resampling",)
+
+_OPTIONS = [field.name for field in fields(Options)]
+_ENTRY_KEYS = ["target", *_OPTIONS, "doc", "variance", "orders", "family", "resample"]
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One `[estimators.name]` table, which becomes one function and perhaps a twin."""
+
+    name: str
+    target: str
+    options: Options
+    doc: str = ""
+    variance: bool = False
+    optional_population: bool = False
+    orders: tuple[int, ...] = ()
+    family: Family | None = None
+    resample: str | None = None
+
+
+@dataclass(frozen=True)
+class Spec:
+    """A checked spec, with the tables that it was read from."""
+
+    entries: tuple[Entry, ...]
+    backend: str
+    doc: str
+    include: tuple[str, ...]
+    tables: Mapping[str, Any]
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put `place` before the message of any error raised inside."""
+    try:
+        yield
+    except LowbiasError as error:
+        raise LowbiasError(f"{place}: {error}") from error
+
+
+def load_spec(path: Path) -> Spec:
+    """Read and check a spec file."""
+    text = read_text(path, limits.SPEC_BYTES)
+    with located(path):
+        return parse_spec(text)
+
+
+def parse_spec(text: str) -> Spec:
+    """Check the text of a spec."""
+    try:
+        tables = tomllib.loads(text)
+    except RecursionError:
+        raise LowbiasError("not valid TOML: it is nested too deeply") from None
+    except ValueError as error:
+        typographic = any(mark in text for mark in "“”‘’\N{NO-BREAK SPACE}")
+        hint = ". Use straight quotes and plain spaces" if typographic else ""
+        raise LowbiasError(f"not valid TOML: {error}{hint}") from error
+    return make_spec(tables)
+
+
+def make_spec(tables: Mapping[str, Any]) -> Spec:
+    """Check the tables of a spec."""
+    check_keys("a spec", tables, ["module", "estimators"])
+    module, estimators = tables.get("module", {}), tables.get("estimators")
+    check_keys("[module]", module, ["backend", "doc", "include"])
+    backend = _one_of("backend", module.get("backend", "numpy"), BACKENDS)
+    include = module.get("include", [])
+    if not isinstance(include, list) or (include and backend != "numpy"):
+        raise LowbiasError("include must be a list, and needs the numpy back end")
+    toolkits = dict.fromkeys(_one_of("include", name, TOOLKITS) for name in include)
+    if not isinstance(estimators, dict) or not estimators:
+        raise LowbiasError("a spec needs at least one [estimators.NAME] table")
+    entries = []
+    for name, table in estimators.items():
+        with located(f"estimator {brief(name)}"):
+            entries.append(_entry(name, table))
+    return Spec(tuple(entries), backend, _text(module, "doc"), tuple(toolkits), tables)
+
+
+def single_spec(name: str, target: str, options: Options, backend: str) -> Spec:
+    """Return the spec of a module with one estimator."""
+    table: dict[str, Any] = {"target": target}
+    for option in fields(Options):
+        if (value := getattr(options, option.name)) != option.default:
+            table[option.name] = value
+    if not isinstance(name, str):
+        raise LowbiasError(f"a name is a string, not {brief(name)}")
+    return make_spec({"module": {"backend": backend}, "estimators": {name: table}})
+
+
+def _entry(name: str, table: Any) -> Entry:
+    check_keys("an estimator", table, _ENTRY_KEYS)
+    if "target" not in table:
+        raise LowbiasError('it needs a target, such as target = "sd(x)"')
+    given = {key: table[key] for key in _OPTIONS if key in table}
+    if optional := given.get("finite") == "optional":
+        given["finite"] = True
+    resample = table.get("resample")
+    if resample is not None:
+        _one_of("resample", resample, ["with", "without"])
+        clashes = ["finite", "samples", "variance", "orders", "bound", "smallest_term"]
+        for key in filter(table.__contains__, clashes):
+            raise LowbiasError(f"resample cannot be combined with {key}")
+        given["finite"] = resample == "without"
+    options = Options(**given)
+    family = read_family(table["family"]) if "family" in table else None
+    if family and family.data and options.samples:
+        raise LowbiasError("a family of vectors takes one sample: drop samples")
+    if family and {family.name, family.data} & set(options.parameters):
+        raise LowbiasError("a family's names cannot also be parameters")
+    return Entry(
+        name=name,
+        target=_text(table, "target"),
+        options=options,
+        doc=_text(table, "doc"),
+        variance=check_flag("variance", table.get("variance", False)),
+        optional_population=optional,
+        orders=_orders(table.get("orders"), options.order),
+        family=family,
+        resample=resample,
+    )
+
+
+def _orders(orders: Any, default: int | None) -> tuple[int, ...]:
+    if orders is None:
+        return ()
+    if not isinstance(orders, list):
+        raise LowbiasError(
+            f"orders must be a list, such as [1, 2, 3], not {brief(orders)}"
+        )
+    checked = tuple(sorted(set(map(check_order, orders))))
+    if default not in checked:
+        raise LowbiasError("orders needs order, the default, to be one of them")
+    return checked
+
+
+def _one_of(key: str, value: Any, allowed: Iterable[str]) -> str:
+    if not isinstance(value, str) or value not in allowed:
+        hint = suggestion(value, allowed) if isinstance(value, str) else ""
+        choices = " or ".join(map(repr, allowed))
+        raise LowbiasError(f"{key} must be {choices}, not {brief(value)}.{hint}")
+    return value
+
+
+def _text(table: Mapping[str, Any], key: str) -> str:
+    value = table.get(key, "")
+    if not isinstance(value, str):
+        raise LowbiasError(f"{key} must be a string in quotes, not {brief(value)}")
+    return value

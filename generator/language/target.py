@@ -1,0 +1,341 @@
+"""A parsed tree to a checked target: names resolved, constants folded, rules applied."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from .. import limits
+from ..errors import LowbiasError, suggestion
+from . import functions
+from .options import Options
+from .parser import error_at, parse
+from .tree import (
+    CONDITIONS,
+    Apply,
+    Name,
+    Node,
+    Number,
+    Parameter,
+    Size,
+    Variable,
+    children,
+    operator_of,
+    walk,
+    whole_number,
+)
+
+_OVER_SAMPLES = {*functions.MOMENTS, *functions.SAMPLING, "estimate", "coefficient"}
+
+
+@dataclass(frozen=True)
+class Target:
+    """A checked target or statistic.
+
+    In `tree`, the functions that take lists always have lists: `central(x, 2)` is held
+    as `central([x], [2])`. `samples` has the variables in the order they are passed.
+    """
+
+    text: str
+    tree: Node
+    samples: tuple[tuple[str, ...], ...]
+    options: Options
+
+    def error(self, node: Node, message: str) -> LowbiasError:
+        """Return an error that points at `node` in the text."""
+        return error_at(self.text, node.span, message)
+
+
+def read_target(
+    text: str,
+    options: Options,
+    *,
+    statistic: bool = False,
+    bindings: Mapping[str, Node] | None = None,
+) -> Target:
+    """Parse and check a text. `bindings` replace names, as a family's members do."""
+    checker = _Checker(text, options, bindings or {})
+    tree = checker.scalar(parse(text), statistic)
+    for variable in row_variables(tree)[:1]:
+        raise checker.error(
+            variable,
+            f"the variable {variable.name!r} stands outside any mean. Put it inside "
+            "mean() or another moment, or declare it as a parameter",
+        )
+    names = {node.name for node in walk(tree) if isinstance(node, Variable)}
+    if not names and not options.samples:
+        raise LowbiasError(f"{text[:60]!r} has no data variable: nothing to estimate")
+    alphabetical = tuple(sorted(names, key=lambda name: (name.casefold(), name)))
+    return Target(text, tree, options.samples or (alphabetical,), options)
+
+
+def row_variables(node: Node) -> list[Variable]:
+    """List the variables of a tree that no mean has yet averaged over."""
+    if isinstance(node, Variable):
+        return [node]
+    if operator_of(node) in _OVER_SAMPLES:
+        return []
+    return [variable for child in children(node) for variable in row_variables(child)]
+
+
+def is_row_only(node: Node) -> bool:
+    """Say whether one row and the parameters are enough to evaluate a tree."""
+    return not any(
+        isinstance(part, Size) or operator_of(part) in _OVER_SAMPLES
+        for part in walk(node)
+    )
+
+
+@dataclass(frozen=True)
+class _Checker:
+    text: str
+    options: Options
+    bindings: Mapping[str, Node]
+
+    def error(self, node: Node, message: str) -> LowbiasError:
+        return error_at(self.text, node.span, message)
+
+    def scalar(self, node: Node, statistic: bool) -> Node:
+        result = self.check(node, statistic)
+        if operator_of(result) == "list":
+            raise self.error(node, "expected one value here, not a list")
+        return result
+
+    def check(self, node: Node, statistic: bool) -> Node:
+        match node:
+            case Name():
+                return self.resolve(node)
+            case Variable():
+                return self.variable(node)
+            case Number(value):
+                return self.constant(value, node)
+            case Apply("call", (Name() as function, *args)):
+                return self.call(node, function, args, statistic)
+            case Apply(op, args):
+                checked = tuple(self.scalar(arg, statistic) for arg in args)
+                return self.operation(Apply(op, checked, span=node.span))
+        return node
+
+    def resolve(self, node: Name) -> Node:
+        name, several = node.name, len(self.options.samples or ()) > 1
+        if name in self.bindings:
+            return replace(self.bindings[name], span=node.span)
+        if name in self.options.parameters:
+            return Parameter(name, span=node.span)
+        if name in functions.FUNCTIONS:
+            message = f"{name} is a function; a column of that name is written `{name}`"
+            raise self.error(node, message)
+        if name in ("n", "N") and several:
+            raise self.error(node, f"with several samples, write {name}1, {name}2, ...")
+        if re.fullmatch("[nN][1-9][0-9]?" if several else "[nN]", name):
+            sample = int(name[1:] or 1) - 1
+            if sample >= len(self.options.samples or [()]):
+                raise self.error(node, f"there is no sample {sample + 1}")
+            if name[0] == "N" and not self.options.finite:
+                raise self.error(
+                    node,
+                    f"{name} is the population size, so it needs the option finite; "
+                    f"a column of that name is written `{name}`",
+                )
+            return Size(name, sample, name[0] == "N", span=node.span)
+        return self.variable(Variable(name, span=node.span))
+
+    def variable(self, node: Variable) -> Variable:
+        listed = [name for sample in self.options.samples or () for name in sample]
+        if node.name in self.options.parameters:
+            raise self.error(node, f"{node.name!r} is both a column and a parameter")
+        if listed and node.name not in listed:
+            hint = suggestion(node.name, listed)
+            raise self.error(node, f"{node.name!r} is in none of the samples.{hint}")
+        return node
+
+    def constant(self, value: Fraction, node: Node) -> Number:
+        if (
+            max(abs(value.numerator), value.denominator).bit_length()
+            > limits.NUMBER_BITS
+        ):
+            message = "this constant is past the limit of about 308 digits"
+            raise self.error(node, message)
+        return Number(value, span=node.span)
+
+    def operation(self, node: Apply) -> Node:
+        """Check an operator or an elementary function whose arguments are checked."""
+        op, args = node.op, node.args
+        exponent = args[-1] if op == "**" else None
+        if isinstance(exponent, Number) and abs(exponent.value) > limits.EXPONENT:
+            message = f"this exponent is past the limit of {limits.EXPONENT}"
+            raise self.error(exponent, message)
+        if (value := self.folded(node)) is not None:
+            return self.constant(value, node)
+        if op in ("+", "*", "neg", "list") or is_row_only(node):
+            return node
+        name = {"inv": "a division", "**": "a power"}.get(op, repr(op))
+        rough = op in CONDITIONS or op in functions.NOT_SMOOTH
+        if row_variables(node) and (not exponent or whole_number(exponent) is None):
+            raise self.error(
+                node,
+                f"{name} of both a row's values and a moment or size is not a function "
+                "of means: inside a mean, the two may only be added and multiplied",
+            )
+        if rough:
+            raise self.error(
+                node,
+                f"{name} of a moment or size is not a smooth function of means: "
+                "it applies to row values and parameters only",
+            )
+        return node
+
+    def folded(self, node: Apply) -> Fraction | None:
+        """Return the value of arithmetic on numbers alone; x / 3 stays a division."""
+        values = [value for value in map(_value, node.args) if value is not None]
+        if len(values) < len(node.args):
+            return None
+        try:
+            match node.op, values:
+                case "+", _:
+                    return sum(values, Fraction(0))
+                case "*", _:
+                    return math.prod(values, start=Fraction(1))
+                case "neg", [value]:
+                    return -value
+                case "inv", [0]:
+                    raise ZeroDivisionError
+                case "**", [base, exponent] if exponent.denominator == 1:
+                    return base ** int(exponent)
+        except ZeroDivisionError:
+            raise self.error(node, "division by zero") from None
+        return None
+
+    def call(
+        self, node: Apply, function: Name, args: Sequence[Node], statistic: bool
+    ) -> Node:
+        name = functions.ALIASES.get(function.name, function.name)
+        if name not in functions.FUNCTIONS:
+            raise self.error(function, _unknown(name))
+        if name == "estimate":
+            return self.estimate(node, args, statistic)
+        if name == "coefficient":
+            return self.coefficient(node, args, statistic)
+        if signature := (functions.MOMENTS | functions.SAMPLING).get(name):
+            self.count(node, name, args, len(signature))
+            checked = self.arguments(
+                signature, args, statistic or name in functions.SAMPLING
+            )
+            return self.average(Apply(name, checked, span=node.span))
+        if name not in ("min", "max"):
+            self.count(node, name, args, 1)
+        elif len(args) < 2:
+            raise self.error(
+                node,
+                f"the {name} over all rows is not a function of means; "
+                f"{name} takes two or more values of one row, as in {name}(x, 0)",
+            )
+        return self.check(Apply(name, tuple(args), span=node.span), statistic)
+
+    def count(self, node: Node, name: str, args: Sequence[Node], wanted: int) -> None:
+        if len(args) != wanted:
+            takes = "1 argument" if wanted == 1 else f"{wanted} arguments"
+            raise self.error(node, f"{name} takes {takes}, not {len(args)}")
+
+    def estimate(self, node: Apply, args: Sequence[Node], statistic: bool) -> Node:
+        if not statistic:
+            raise self.error(
+                node,
+                "estimate() is a statistic, so it belongs inside sampling_mean(), "
+                "sampling_var() or the like",
+            )
+        if len(args) != 2:
+            self.count(node, "estimate", args, 1)
+        checked = tuple(self.scalar(arg, False) for arg in args)
+        for order in checked[1:]:
+            if not 1 <= (whole_number(order) or 0) <= limits.ORDER:
+                message = f"the order must be a whole number from 1 to {limits.ORDER}"
+                raise self.error(order, message)
+        return self.average(Apply("estimate", checked, span=node.span))
+
+    def coefficient(self, node: Apply, args: Sequence[Node], statistic: bool) -> Node:
+        self.count(node, "coefficient", args, 2)
+        series, power = (self.scalar(arg, statistic) for arg in args)
+        if not isinstance(power, Number) or power.value * 2 % 1:
+            raise self.error(power, "the power of 1/n must be a multiple of 1/2")
+        if abs(power.value) > limits.ORDER:
+            raise self.error(power, f"this power is past the limit of {limits.ORDER}")
+        return self.average(Apply("coefficient", (series, power), span=node.span))
+
+    def arguments(
+        self, signature: str, args: Sequence[Node], statistic: bool
+    ) -> tuple[Node, ...]:
+        if signature in ("e", "ee"):
+            return tuple(self.scalar(arg, statistic) for arg in args)
+        orders = _listed(self.check(args[1], statistic))
+        values = [whole_number(order) for order in orders.args]
+        if not values or None in values or (signature == "ep" and 0 in values):
+            least = 1 if signature == "ep" else 0
+            raise self.error(
+                orders, f"an order must be a whole number, {least} or more"
+            )
+        total = sum(filter(None, values))
+        if total > limits.MOMENT_ORDER:
+            message = f"this order is past the limit of {limits.MOMENT_ORDER}"
+            raise self.error(orders, message)
+        if total == 0:
+            raise self.error(orders, "the total order must be at least 1")
+        if signature == "ep":
+            return self.scalar(args[0], statistic), orders
+        subjects = _listed(self.check(args[0], statistic))
+        if len(subjects.args) != len(values):
+            message = f"expected {len(subjects.args)} orders, one for each expression"
+            raise self.error(orders, message)
+        return subjects, orders
+
+    def average(self, node: Apply) -> Apply:
+        """Check what a moment, a sampling moment or an estimate is taken of."""
+        rows = [variable for arg in node.args for variable in row_variables(arg)]
+        if node.op not in functions.MOMENTS:
+            if rows:
+                name = rows[0].name
+                raise self.error(
+                    rows[0],
+                    f"{node.op} needs a statistic of {name!r}, such as its mean",
+                )
+            return node
+        if not rows:
+            raise self.error(
+                node,
+                f"{node.op} needs an expression of the data; for a statistic over "
+                "repeated samples, use sampling_mean, sampling_var or the like",
+            )
+        names = {variable.name for variable in rows}
+        if (
+            sum(not names.isdisjoint(sample) for sample in self.options.samples or ())
+            > 1
+        ):
+            message = "this mixes variables of independent samples, which share no rows"
+            raise self.error(node, message)
+        return node
+
+
+def _value(node: Node) -> Fraction | None:
+    match node:
+        case Number(value):
+            return value
+        case Apply("inv", (Number(value),)):
+            return 1 / value
+    return None
+
+
+def _listed(node: Node) -> Apply:
+    if isinstance(node, Apply) and node.op == "list":
+        return node
+    return Apply("list", (node,), span=node.span)
+
+
+def _unknown(name: str) -> str:
+    if name.lower() in functions.NOT_OF_MEANS:
+        return (
+            f"{name} is not a function of means, so no estimator can be derived for it; "
+            "the jackknife and bootstrap of lowbias.generated.resampling take it"
+        )
+    known = functions.FOREIGN.get(name.lower(), name)
+    return f"unknown function {name!r}.{suggestion(known, functions.FUNCTIONS)}"

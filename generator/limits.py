@@ -1,0 +1,13 @@
+"""Every limit on what a user may ask for. Past one, we refuse at once."""
+
+TARGET_LENGTH = 10_000  # characters
+NESTING = 50  # levels of brackets, calls, signs and powers
+EXPONENT = 200  # size of a numeric exponent
+DEGREE = 1_000  # power of one quantity, once products are multiplied out
+NUMBER_BITS = 1_024  # numerator or denominator of a constant: about 1e308
+MOMENT_ORDER = 100  # total order of a moment or cumulant
+ORDER = 30  # order of a series estimator
+SAMPLES = 50  # independent samples
+SPEC_BYTES = 1_000_000
+FAMILY_SIZE = 2_000  # formulas behind one generated function
+COST = 100_000_000  # steps of one derivation; `max_cost` raises it

@@ -1,5 +1,41 @@
-"""A compiler for unbiased and low-bias statistical estimators."""
+"""A compiler for unbiased and low-bias statistical estimators.
 
-from .errors import LowbiasError
+Names load on first use, so that importing `lowbias.generated` needs numpy alone.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from .errors import LowbiasError as LowbiasError
+
+if TYPE_CHECKING:
+    from .estimator import Estimator as Estimator
+    from .estimator import derive as derive
+    from .expression import Expression as Expression
+    from .expression import bracket as bracket
+    from .expression import expectation as expectation
+    from .expression import von_mises as von_mises
 
 __version__ = "0.1.0"
+
+_HOMES = {
+    "Estimator": "estimator",
+    "Expression": "expression",
+    "bracket": "expression",
+    "derive": "estimator",
+    "expectation": "expression",
+    "von_mises": "expression",
+}
+
+__all__ = ["LowbiasError"]
+__all__ += _HOMES
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'lowbias' has no attribute {name!r}")
+    return getattr(importlib.import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

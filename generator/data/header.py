@@ -1,5 +1,6 @@
 """Find the row that names the columns, and the wanted columns in it."""
 
+import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -19,6 +20,7 @@ from .table import (
 
 HEAD_ROWS = 200  # how far down a header is looked for
 _LISTED = 60
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$)")  # but not a spreadsheet's #DIV/0!
 
 Head = dict[int, list[str]]  # a file's first rows that hold anything, by number
 
@@ -72,7 +74,7 @@ def find_header(head: Head, request: Request, layout: Layout) -> Header:
 def _likeliest_header(
     head: Head, found: dict[int, int], request: Request, layout: Layout
 ) -> Header:
-    rows = [row for row, cells in head.items() if not cells[0].startswith("#")]
+    rows = [row for row, cells in head.items() if not _COMMENT.match(cells[0])]
     rows = rows or list(head)
     first = head[rows[0]]
     if all(is_number(cell) or is_missing(cell, layout) for cell in first):
@@ -145,6 +147,8 @@ def _unknown(wanted: str, names: Sequence[str]) -> str:
         return f"{message} {ENCODING_HINT}"
     names = [name.strip(PADDING) for name in names]
     for name in names:
-        if fold(wanted) in fold(name) and not name.isidentifier():
+        if fold(name).startswith(fold(wanted)) and not name.isidentifier():
             return f"{message} In a target, write {quoted(f'`{name}`')}, in backticks."
+    if len(names) == 1 and not names[0].isidentifier():
+        return f"{message} If that is a title, leave it out with --skip-rows."
     return message + suggestion(wanted, [n.lower() for n in names if n.isprintable()])

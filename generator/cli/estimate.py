@@ -1,0 +1,192 @@
+"""Estimate targets from a data file."""
+
+import argparse
+import math
+import re
+import sys
+from typing import TYPE_CHECKING
+
+from ..errors import LowbiasError
+from .options import add_target_options, target_options
+from .progress import progress_line
+
+if TYPE_CHECKING:
+    from ..data.table import Layout
+
+HELP = "estimate targets, with standard errors, from a CSV, xlsx or Parquet file"
+
+_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
+_SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="the data; - is standard input")
+    parser.add_argument(
+        "targets",
+        nargs="+",
+        metavar="TARGET",
+        help="such as 'sd(x)' or 'sd(`Weight (kg)`)'; its variables are column names",
+    )
+    parser.add_argument("--by", metavar="COLUMN", help="estimate for each group")
+    parser.add_argument(
+        "--counts",
+        action="append",
+        default=[],
+        metavar="COLUMN",
+        help="how often each row was observed; once, or once per sample",
+    )
+    parser.add_argument(
+        "--population-size",
+        metavar="N",
+        help="a number, or a column that holds each group's; N1,N2 for two samples",
+    )
+    parser.add_argument("--format", choices=("text", "json", "csv"), default="text")
+    add_target_options(parser)
+    add_file_options(parser)
+
+
+def add_file_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options that settle what a data file leaves open."""
+    group = parser.add_argument_group("reading the file")
+    group.add_argument("--encoding", metavar="NAME", help="a code page, such as cp1252")
+    group.add_argument(
+        "--separator", type=_separator, metavar="C", help="a character, tab or space"
+    )
+    group.add_argument(
+        "--decimal", type=_mark, metavar="{point,comma}", help="the decimal mark"
+    )
+    group.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
+    group.add_argument(
+        "--missing",
+        action="append",
+        default=[],
+        metavar="TEXT",
+        help="one more way to write a missing value, such as -999",
+    )
+    group.add_argument(
+        "--skip-rows",
+        action="extend",
+        default=[],
+        type=_spans,
+        metavar="ROWS",
+        help="rows to leave out, numbered as in a spreadsheet: 2,40-45,90-",
+    )
+    group.add_argument(
+        "--keep-totals",
+        action="store_true",
+        help="take last rows that look like totals for observations",
+    )
+
+
+def file_layout(args: argparse.Namespace) -> "Layout":
+    """Return those options as the reader takes them."""
+    from ..data.table import Layout
+
+    return Layout(
+        args.encoding,
+        args.separator,
+        args.decimal,
+        args.sheet,
+        tuple(args.missing),
+        tuple(args.skip_rows),
+        args.keep_totals,
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    from ..data.estimates import Design, estimate_file
+    from ..data.output import FORMATS
+
+    parameters = _parameters(args.parameter)
+    sizes = [_size(text) for text in _list(args.population_size)]
+    if args.finite and not sizes:
+        raise LowbiasError("--finite needs --population-size")
+    options = target_options(args) | {"finite": bool(sizes)}
+    design = Design(
+        by=None if args.by is None else _column(args.by),
+        counts=tuple(map(_column, args.counts)),
+        population_sizes=tuple(sizes),
+        parameters=parameters,
+    )
+    with progress_line() as show:
+
+        def note(message: str) -> None:
+            show("")
+            print(f"lowbias: {message}", file=sys.stderr)
+
+        results = estimate_file(
+            args.file, args.targets, options, design, file_layout(args), note, show
+        )
+    sys.stdout.write(FORMATS[args.format](results))
+    return 0
+
+
+def _column(text: str) -> str:
+    return text.strip().strip("`")
+
+
+def _list(text: str | None) -> list[str]:
+    """Split at the commas that are not between backticks."""
+    return [] if text is None else re.findall(r"(?:`[^`]*`|[^,])+", text) or [text]
+
+
+def _parameters(texts: list[str]) -> dict[str, float]:
+    values = {}
+    for item in (item for text in texts for item in _list(text)):
+        name, _, value = item.partition("=")
+        number = _number(value)
+        if number is None or not abs(number) <= sys.float_info.max:
+            raise LowbiasError(
+                f"--parameter {item!r} needs a name and a number, as in u=3.5"
+            )
+        if _column(name) in values:
+            raise LowbiasError(f"--parameter {name} is given twice")
+        values[_column(name)] = number
+    return values
+
+
+def _size(text: str) -> float | str:
+    """Return a population size, or the name of the column that holds it."""
+    number = _number(text)
+    if number is None:
+        return _column(text)
+    if number != math.inf and not (1 <= number < 1e300 and number == int(number)):
+        raise LowbiasError(
+            f"--population-size {text.strip()} is not a positive whole number. "
+            "Commas separate the sizes of samples, not thousands."
+        )
+    return number if number == math.inf else int(number)
+
+
+def _number(text: str) -> float | None:
+    for kind in (int, float):
+        try:
+            return kind(text)
+        except ValueError:
+            continue
+    return None
+
+
+def _separator(text: str) -> str:
+    separator = _SEPARATORS.get(text.lower(), text)
+    if len(separator) != 1 or separator in '"\r\n\0':
+        raise argparse.ArgumentTypeError("give one character, tab or space")
+    return separator
+
+
+def _mark(text: str) -> str:
+    if text.lower() not in _MARKS:
+        raise argparse.ArgumentTypeError("give point or comma")
+    return _MARKS[text.lower()]
+
+
+def _spans(text: str) -> list[range]:
+    spans = []
+    for item in text.split(","):
+        match = re.fullmatch(r"\s*([1-9]\d{0,14})(-(\d{0,15}))?\s*", item)
+        if match:
+            last = int(match[3] or (10**15 if match[2] else match[1]))
+            spans.append(range(int(match[1]), last + 1))
+        if not (match and spans[-1]):
+            raise argparse.ArgumentTypeError(f"{item!r} is not like 2, 40-45 or 90-")
+    return spans

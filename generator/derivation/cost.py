@@ -1,0 +1,73 @@
+"""Estimates of what a derivation will cost, made before it starts."""
+
+from math import comb, prod
+
+from ..algebra.generators import Moment
+from ..algebra.moments import moments_in
+from ..algebra.polynomial import Poly, factors
+from ..combinatorics.partitions import Part, count_partitions, subparts, unpack, weight
+
+PER_TERM = 100  # each term of a target is later rewritten, simplified and printed
+
+_COUNTABLE = 1_100  # subparts; with more, even counting the partitions is slow
+
+
+def partition_count(total: Part) -> int:
+    """Return the number of partitions, or for a large vector a lower guess at it."""
+    box = prod(exponent + 1 for exponent in unpack(total))
+    return count_partitions(total) if box <= _COUNTABLE else box**2
+
+
+def expect_product(left: Poly, right: Poly) -> None:
+    """Refuse to multiply out a product with too many terms."""
+    left.ring.budget.expect(PER_TERM * len(left) * len(right))
+
+
+def expect_power(base: Poly, exponent: int) -> None:
+    """Refuse to multiply out a power with too many terms."""
+    by_terms = comb(len(base) + exponent - 1, exponent) if base else 0
+    spans = [
+        (high - low) * exponent // 2 + 1
+        for low, high in base.exponent_ranges().values()
+    ]
+    terms = min(by_terms, prod(spans))
+    base.ring.budget.expect(terms * (PER_TERM + len(base) * exponent))
+
+
+def expect_exact(poly: Poly, sample: int) -> None:
+    """Refuse a change of basis whose tables, square in the partitions, are too large."""
+    ring = poly.ring
+    ring.budget.expect(PER_TERM * len(poly))
+    totals, steps = {0}, 0
+    for key in poly.terms:
+        powers = [
+            (ring.generators[index], halves // 2) for index, halves in factors(key)
+        ]
+        total = sum(
+            g.part * k
+            for g, k in powers
+            if isinstance(g, Moment) and g.sample == sample
+        )
+        if total not in totals:
+            totals.add(total)
+            steps += partition_count(total) ** 2 * (8 if ring.finite else 1)
+            ring.budget.expect(steps)
+
+
+def expect_series(poly: Poly, depth: int, degree: int | None = None) -> None:
+    """Refuse a series to n^-depth with too many Taylor coefficients and brackets.
+
+    A polynomial has none past its `degree`.
+    """
+    moments = moments_in(poly)
+    for moment in moments:
+        poly.ring.budget.expect(prod(e + 1 for e in unpack(moment.part)) ** 2)
+    features = {(m.sample, part) for m in moments for part in subparts(m.part)[1:]}
+    top = 2 * depth if degree is None else min(2 * depth, degree)
+    heaviest = max((weight(part) for _, part in features), default=1)
+    if degree is None:
+        coefficients = comb(top + len(features), top)
+        brackets = count_partitions(depth)
+        poly.ring.budget.expect(coefficients * brackets * heaviest**2 * top // 4)
+    else:
+        poly.ring.budget.expect(len(poly) * count_partitions(min(top, 200)) * degree)

@@ -1,0 +1,153 @@
+"""Exact expectations and unbiased estimators of polynomials in moments.
+
+The average ⟨π⟩ of x_i^π1 x_j^π2 ... over distinct indices has the same expectation in
+a sample as its value in the population. So write a polynomial in the ⟨π⟩ of one set,
+and read them in the other. From sample to population that is the expectation; the
+other way it is the estimator. This is the inversion principle (Withers, 2015).
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from functools import partial
+
+from ..algebra.elementary import inverse_falling_ratio
+from ..algebra.generators import Moment, Raw, SampleSize
+from ..algebra.moments import central_product, cumulant, moments_in, recentring
+from ..algebra.polynomial import Monomial, Poly, dot, factors, monomial
+from ..algebra.ring import Ring, memoised
+from ..algebra.sizes import falling_ratio, simplified
+from ..combinatorics.carver import k_numerator
+from ..combinatorics.partitions import (
+    Part,
+    Partition,
+    partitions,
+    set_partitions,
+    weight,
+)
+from ..combinatorics.symmetric import augmented_to_power, power_to_augmented
+from .cost import expect_exact, partition_count
+
+
+def expectation(statistic: Poly) -> Poly:
+    """Return the expectation of a polynomial in sample moments."""
+    ring = statistic.ring
+    for sample in samples_in(statistic):
+        sizes = ring.inverse_size(sample), ring.inverse_population(sample)
+        statistic = simplified(transfer(statistic, sample, *sizes))
+    return statistic
+
+
+def unbiased(target: Poly) -> Poly:
+    """Return the unbiased estimator of a polynomial in population moments."""
+    ring = target.ring
+    top = max(moments_in(target), key=lambda moment: weight(moment.part), default=None)
+    # The count only spares us building a cumulant far longer than the target.
+    if top and not ring.finite and 1 < partition_count(top.part) <= len(target) ** 2:
+        if target == cumulant(ring, top.sample, top.part):
+            return k_statistic(ring, top.sample, top.part)
+    for step, sample in enumerate(samples_in(target)):
+        sizes = ring.inverse_population(sample), ring.inverse_size(sample)
+        target = transfer(simplified(target) if step else target, sample, *sizes)
+    return target
+
+
+def samples_in(poly: Poly) -> list[int]:
+    """Return the samples whose moments occur in `poly`."""
+    return sorted({moment.sample for moment in moments_in(poly)})
+
+
+def k_statistic(ring: Ring, sample: int, part: Part) -> Poly:
+    """Return the unbiased estimator of one cumulant, by Carver's closed form."""
+    n, r = monomial(ring.index(SampleSize(sample))), weight(part)
+    below = inverse_falling_ratio(ring, ring.inverse_size(sample), r)
+    pairs = []
+    for pi in partitions(part, ones=False):
+        numerator = {n * j: c for j, c in enumerate(k_numerator(pi), len(pi) - r)}
+        moments = central_product(ring, sample, pi) * set_partitions(pi)
+        pairs.append((Poly(ring, numerator), moments * below))
+    return dot(ring, pairs)
+
+
+def transfer(poly: Poly, sample: int, source: Poly, destination: Poly) -> Poly:
+    """Carry a polynomial in one sample's moments from one set of rows to another.
+
+    `source` and `destination` are the reciprocals of the sizes. Raw moments are taken
+    about the destination's mean, which removes most terms of the second table.
+    """
+    ring = poly.ring
+    expect_exact(poly, sample)
+    own = [ring.index(m) for m in moments_in(poly) if m.sample == sample]
+    raw = poly.substitute(own, lambda i, halves: _in_raw(ring, i) ** (halves // 2))
+    products = {
+        as_partition(ring, key): rest
+        for key, rest in raw.collect(ring.made_of(Raw)).items()
+    }
+    moments = partial(central_product, ring, sample)
+    return from_augmented(
+        ring, to_augmented(products, source), source, destination, moments
+    )
+
+
+@memoised
+def _in_raw(ring: Ring, index: int) -> Poly:
+    moment = ring.generators[index]
+    assert isinstance(moment, Moment)
+    sample, part = moment.sample, moment.part
+    if weight(part) == 1:
+        return ring(moment) + ring(Raw(sample, part))
+    terms = recentring(ring, sample, part)
+    return dot(ring, [(c, ring(Raw(sample, p)) if p else ring.one) for p, c in terms])
+
+
+def as_partition(ring: Ring, key: Monomial) -> Partition:
+    """Return the parts of a product of moments of one sample."""
+    parts = []
+    for index, halves in factors(key):
+        generator = ring.generators[index]
+        assert isinstance(generator, (Moment, Raw))
+        parts += [generator.part] * (halves // 2)
+    return tuple(sorted(parts))
+
+
+def to_augmented(
+    products: Mapping[Partition, Poly], source: Poly
+) -> Mapping[Partition, Poly]:
+    """Rewrite products of raw moments in the [σ] / m^q of a set of size m = 1/source."""
+    if not source:
+        return products
+    pairs = defaultdict(list)
+    for pi, coefficient in products.items():
+        for sigma, count in power_to_augmented(pi).items():
+            pairs[sigma].append((source ** (len(pi) - len(sigma)) * count, coefficient))
+    return {sigma: dot(source.ring, found) for sigma, found in pairs.items()}
+
+
+def from_augmented(
+    ring: Ring,
+    augmented: Mapping[Partition, Poly],
+    source: Poly,
+    destination: Poly,
+    moments: Callable[[Partition], Poly],
+    centred: bool = True,
+) -> Poly:
+    """Read the result of `to_augmented` in the destination's products of `moments`."""
+    products: dict[Partition, Poly] = {}
+    by_parts = defaultdict(list)
+    for sigma, coefficient in augmented.items():
+        row = augmented_to_power(sigma, centred) if destination else {sigma: 1}
+        terms = []
+        for tau, count in row.items():
+            if tau not in products:
+                products[tau] = moments(tau)
+            terms.append(
+                (products[tau], destination ** (len(sigma) - len(tau)) * count)
+            )
+        by_parts[len(sigma)].append((dot(ring, terms), coefficient))
+    pairs = [
+        (
+            dot(ring, found),
+            falling_ratio(source, q) * inverse_falling_ratio(ring, destination, q),
+        )
+        for q, found in by_parts.items()
+    ]
+    return dot(ring, pairs)

@@ -1,0 +1,113 @@
+"""What a derivation returns: weights in the sizes times bodies in the moments."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from itertools import product
+
+from ..algebra.asymptotic import Expansion
+from ..algebra.generators import InversePopulation, SampleSize
+from ..algebra.polynomial import Monomial, Poly, dot, factors, monomial
+from ..algebra.ring import Ring
+from ..algebra.sizes import signed_content, smallest_size, split_weights
+
+
+@dataclass(frozen=True)
+class Term:
+    """A rational function of the sizes, times a body in the moments."""
+
+    weight: Poly
+    body: Poly
+
+
+Level = tuple[Term, ...]
+
+
+@dataclass(frozen=True)
+class Formula:
+    """A sum of levels, each smaller than the last by a factor 1/n.
+
+    A closed form has one level and no `order`. `spare` is the number of rows that the
+    first level needs beyond one: a variance cannot be estimated from a single row.
+    """
+
+    ring: Ring
+    levels: tuple[Level, ...]
+    exact: bool
+    order: int | None = None
+    spare: int = 0
+
+    def terms(self) -> list[Term]:
+        """Return the terms of all levels."""
+        return [term for level in self.levels for term in level]
+
+    def total(self) -> Poly:
+        """Return the whole formula as one polynomial."""
+        return dot(self.ring, [(term.weight, term.body) for term in self.terms()])
+
+    def truncated(self, order: int) -> "Formula":
+        """Return a series cut short to a lower order."""
+        exact = self.exact and not any(self.levels[order:])
+        return replace(self, levels=self.levels[:order], order=order, exact=exact)
+
+    def min_sizes(self) -> tuple[int, ...]:
+        """Return the fewest rows of each sample for which the formula has a meaning."""
+        ring, sizes = self.ring, []
+        for sample in range(len(ring.samples)):
+            n = ring.index(SampleSize(sample))
+            least = smallest_size((term.weight for term in self.terms()), sample)
+            for number, level in enumerate(self.levels):
+                if self.order and any(n in term.weight.indices() for term in level):
+                    least = max(least, number + self.spare + 1)
+            sizes.append(least)
+        return tuple(sizes)
+
+
+def closed_form(poly: Poly) -> Formula:
+    """Return an exact formula, with one term for each product of moments."""
+    ring = poly.ring
+    terms = tuple(Term(w, ring.term(key)) for key, w in split_weights(poly).items())
+    return Formula(ring, (terms,), exact=True)
+
+
+def gathered(ring: Ring, terms: Iterable[tuple[Poly, Poly]]) -> Level:
+    """Return (weight, body) pairs as a level, with the bodies of like weights added."""
+    bodies = defaultdict(list)
+    for weight, body in terms:
+        scale = signed_content(weight)
+        bodies[weight * (1 / scale)].append(body * scale)
+    level = (Term(weight, ring.sum(found)) for weight, found in bodies.items())
+    return tuple(term for term in level if term.body)
+
+
+def from_expansion(
+    ring: Ring, expansion: Expansion, start: int, order: int, spare: int = 0
+) -> Formula:
+    """Return `order` powers of 1/n of an expansion as a formula."""
+    sizes = ring.made_of(SampleSize, InversePopulation)
+    levels = []
+    for first in range(start, start + 2 * order, 2):
+        poly = ring.sum(expansion.get(key, ring.zero) for key in (first, first + 1))
+        pairs = []
+        for key, body in poly.collect(sizes).items():
+            roots = sum(monomial(index, halves % 2) for index, halves in factors(key))
+            pairs += [
+                (w, body.shifted(roots)) for w in _census_basis(ring, key - roots)
+            ]
+        levels.append(gathered(ring, pairs))
+    return Formula(ring, tuple(levels), exact=False, order=order, spare=spare)
+
+
+def _census_basis(ring: Ring, key: Monomial) -> list[Poly]:
+    """Split a monomial by f^k = 1 - (1 - f)(1 + f + ... + f^(k-1)), where f = n/N.
+
+    Whatever vanishes in a census then has the factor 1 - f, and is exactly zero there.
+    """
+    choices = []
+    for index, halves in factors(key):
+        generator = ring.generators[index]
+        if isinstance(generator, InversePopulation) and halves > 0:
+            f = ring.size(generator.sample) * ring(generator)
+            key -= next(iter(f.terms)) * (halves // 2)
+            choices.append([ring.one, *((f - 1) * f**j for j in range(halves // 2))])
+    return [ring.product(choice).shifted(key) for choice in product(*choices)]

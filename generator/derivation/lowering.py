@@ -1,0 +1,216 @@
+"""A checked tree as a polynomial in the means and central moments of features."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
+
+from .. import limits
+from ..algebra.asymptotic import expand
+from ..algebra.elementary import HALF, function, general_power, power, settled
+from ..algebra.generators import Constant, Deviation, Moment, SampleSize
+from ..algebra.moments import average, central_from, cumulant_from, power_product
+from ..algebra.polynomial import Poly
+from ..algebra.ring import Ring
+from ..combinatorics.partitions import Part, pack, unpack, weight
+from ..errors import LowbiasError
+from ..language import functions
+from ..language.options import Options
+from ..language.target import Target, is_row_only, row_variables
+from ..language.tree import (
+    CONDITIONS,
+    Node,
+    Number,
+    Size,
+    children,
+    operator_of,
+    whole_number,
+)
+from . import cost
+from .methods import estimator_of
+from .sampling import sampling_cumulant
+
+
+def lower(target: Target, ring: Ring | None = None, *, canonical: bool = False) -> Poly:
+    """Return the polynomial of a target, in a new ring unless one is given.
+
+    An expression such as x - y normally stays one feature, which is shorter and keeps
+    more digits. `canonical` multiplies it out, so that equal targets are equal.
+    """
+    options = target.options
+    ring = ring or Ring(target.samples, options.finite, options.max_cost)
+    return _Lowering(ring, options, canonical).value(target.tree)
+
+
+@dataclass(frozen=True)
+class _Lowering:
+    ring: Ring
+    options: Options
+    canonical: bool
+
+    def value(self, node: Node) -> Poly:
+        """Lower any expression; one of a row becomes a polynomial in deviations."""
+        ring, op = self.ring, operator_of(node)
+        match node:
+            case Number(value):
+                return ring.constant(value)
+            case Size(_, sample, True):
+                return power(ring.inverse_population(sample), -1)
+            case Size(_, sample, False):
+                return ring.size(sample)
+        if row_variables(node) and is_row_only(node) and not self.splits(node):
+            return self.feature(node)
+        if not op or op in CONDITIONS or op in functions.NOT_SMOOTH:
+            return ring(Constant(node))
+        args = children(node)
+        if op in functions.MOMENTS:
+            return _within_limits(self.moment(op, args))
+        if op in functions.SAMPLING:
+            return _within_limits(self.sampling(op, args))
+        return _within_limits(self.operation(op, args))
+
+    def splits(self, node: Node) -> bool:
+        """Say whether an expression of one row is better taken apart than kept whole."""
+        op, args = operator_of(node), children(node)
+        if op == "*":
+            whole = {"inv"} if self.canonical else {"inv", *CONDITIONS}
+            return not any(operator_of(a) in whole and row_variables(a) for a in args)
+        if op == "**":
+            return whole_number(args[1]) is not None
+        return op == "neg" or (op == "+" and self.canonical)
+
+    def feature(self, node: Node) -> Poly:
+        ring, name = self.ring, row_variables(node)[0].name
+        sample = next(i for i, names in enumerate(ring.samples) if name in names)
+        part = ring.feature(sample, node)
+        return ring(Moment(sample, part)) + ring(Deviation(sample, part))
+
+    def operation(self, op: str, args: Sequence[Node]) -> Poly:
+        ring, options = self.ring, self.options
+        [first, *others] = map(self.value, args)
+        match op:
+            case "+":
+                return ring.sum([first, *others])
+            case "*":
+                for other in others:
+                    cost.expect_product(first, other)
+                    first = _within_limits(first * other)
+                return settled(first)
+            case "neg":
+                return -first
+            case "inv":
+                return power(first, -1)
+            case "**":
+                return _raised(first, others[0])
+            case "estimate":
+                order = whole_number(args[1]) if others else options.order
+                return estimator_of(first, order, options.form).total()
+            case "coefficient":
+                key = int(2 * (others[0].as_constant() or 0))
+                term = expand(first, key + 1).get(key, ring.zero)
+                return term * ring(SampleSize(0), key)
+        return function(op, first)
+
+    def moment(self, op: str, args: Sequence[Node]) -> Poly:
+        ring = self.ring
+        if op == "mean":
+            return average(self.value(args[0]))
+        subjects, orders = _subjects(functions.MOMENTS[op], args)
+        if op == "moment":
+            return average(_product(list(map(self.value, subjects)), pack(orders)))
+        rows = [self.subject(node) for node in subjects]
+        means = list(map(average, rows))
+        centred = [row - mean for row, mean in zip(rows, means)]
+
+        @cache
+        def central(part: Part) -> Poly:
+            return average(_product(centred, part))
+
+        def cumulant(part: Part) -> Poly:
+            if weight(part) == 1:
+                return power_product(ring, means, part)
+            ring.budget.expect(cost.PER_TERM * cost.partition_count(part))
+            return cumulant_from(ring, part, central, centred=True)
+
+        match op:
+            case "central":
+                return central(pack(orders))
+            case "cumulant":
+                return cumulant(pack(orders))
+            case "central_product":
+                return ring.product(central(r) if r > 1 else means[0] for r in orders)
+            case "cumulant_product":
+                ring.budget.expect(cost.PER_TERM * cost.partition_count(sum(orders)))
+                return ring.product(map(cumulant, orders))
+            case "var":
+                return central(2)
+            case "sd":
+                return power(central(2), HALF)
+            case "cv":
+                return power(central(2), HALF) * power(means[0], -1)
+            case "skewness":
+                return central(3) * power(central(2), -3 * HALF)
+            case "kurtosis":
+                return central(4) * power(central(2), -2) - 3
+            case "cov":
+                return central(pack([1, 1]))
+        scales = [power(central(pack(v)), -HALF) for v in ([2, 0], [0, 2])]
+        return settled(ring.product([central(pack([1, 1])), *scales]))
+
+    def subject(self, node: Node) -> Poly:
+        """Lower what a central moment is taken of."""
+        whole = row_variables(node) and is_row_only(node) and not self.canonical
+        return self.feature(node) if whole else self.value(node)
+
+    def sampling(self, op: str, args: Sequence[Node]) -> Poly:
+        subjects, orders = _subjects(functions.SAMPLING[op], args)
+        statistics = list(map(self.value, subjects))
+        part = pack([2] if op == "sampling_var" else orders)
+        if op != "sampling_central":
+            return sampling_cumulant(statistics, part)
+        self.ring.budget.expect(cost.PER_TERM * cost.partition_count(part))
+        return central_from(
+            self.ring, part, cache(lambda p: sampling_cumulant(statistics, p))
+        )
+
+
+def _subjects(signature: str, args: Sequence[Node]) -> tuple[Sequence[Node], list[int]]:
+    """Return the expressions that a moment is taken of, and its orders."""
+    if signature in ("e", "ee"):
+        return args, [1] * len(args)
+    orders = [whole_number(order) or 0 for order in children(args[1])]
+    return (children(args[0]) if signature == "Er" else args[:1]), orders
+
+
+def _product(bases: Sequence[Poly], part: Part) -> Poly:
+    result = bases[0].ring.one
+    for base, exponent in zip(bases, unpack(part)):
+        factor = _raised(base, base.ring.constant(exponent))
+        cost.expect_product(result, factor)
+        result *= factor
+    return result
+
+
+def _raised(base: Poly, exponent: Poly) -> Poly:
+    value = exponent.as_constant() or Fraction(0)
+    if abs(value) > limits.EXPONENT:
+        raise LowbiasError(f"an exponent is past the limit of {limits.EXPONENT}")
+    if value > 0 and value.denominator == 1:
+        cost.expect_power(base, int(value))
+    return general_power(base, exponent)
+
+
+def _within_limits(poly: Poly) -> Poly:
+    largest = max(map(abs, [poly.denominator, *poly.terms.values()]))
+    if largest.bit_length() > 2 * limits.NUMBER_BITS:
+        raise LowbiasError("a coefficient is past the limit of about 600 digits")
+    generators = poly.ring.generators
+    for index, halves in poly.powers():
+        order = weight(g.part) if isinstance(g := generators[index], Moment) else 0
+        if abs(halves) > 2 * limits.DEGREE:
+            raise LowbiasError(f"a power here is past the limit of {limits.DEGREE}")
+        if order > limits.MOMENT_ORDER:
+            raise LowbiasError(
+                f"a moment's order is past the limit of {limits.MOMENT_ORDER}"
+            )
+    return poly

@@ -1,0 +1,142 @@
+"""`derive`, and the estimator that it returns."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from .derivation.driver import derive_formula, variance_target
+from .expression import Expression, Samples
+from .language.options import Options
+from .language.spec import single_spec
+from .language.target import Target, read_target
+
+
+class Estimator(Expression):
+    """An estimator, as a formula in sample moments and as a function of data.
+
+    Attributes
+    ----------
+    target : str
+        What it estimates.
+    exact : bool
+        Whether it is exactly unbiased.
+    order : int or None
+        The p of a series whose bias is O(n^-p), or None for a closed form.
+    min_size : int or tuple of int
+        The fewest observations it needs; with several samples, of each.
+    """
+
+    _population = False
+
+    def __init__(self, target: Target) -> None:
+        super().__init__(derive_formula(target))
+        self._target = target
+        self._compiled: dict[str, Callable[..., Any]] = {}
+        self.target = target.text
+
+    @property
+    def min_size(self) -> int | tuple[int, ...]:
+        sizes = self._formula.min_sizes()
+        return sizes if len(sizes) > 1 else sizes[0]
+
+    def variance(self) -> "Estimator":
+        """Return an estimator, of the same order, of this one's sampling variance."""
+        return Estimator(variance_target(self._target, self.order))
+
+    def source(self, name: str = "estimate", backend: str = "numpy") -> str:
+        """Return the text of a module that has this estimator as `name`."""
+        from .codegen.driver import module_source
+
+        spec = single_spec(name, self.target, self._target.options, backend)
+        return module_source(spec, {self._target: self._formula})
+
+    def compile(self, backend: str = "numpy") -> Callable[..., Any]:
+        """Return the function that a generated module would have."""
+        if not isinstance(backend, str) or backend not in self._compiled:
+            from .codegen.driver import compiled
+
+            spec = single_spec("estimate", self.target, self._target.options, backend)
+            module = compiled(spec, {self._target: self._formula})
+            self._compiled[backend] = module.estimate
+        return self._compiled[backend]
+
+    def summarize(self, *data: Any, **options: Any) -> Any:
+        """Return a `Summary` of these rows, to add to others and call this on."""
+        function = self.compile()
+        return function.__globals__["summarize"](function, *data, **options)
+
+    def __call__(self, *data: Any, **options: Any) -> Any:
+        return self.compile()(*data, **options)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Estimator, (self._target,)
+
+    def __repr__(self) -> str:
+        quality = "unbiased" if self.exact else f"order {self.order}"
+        return f"<Estimator of {self.target}, {quality}>"
+
+
+def derive(
+    target: str,
+    order: int | None = None,
+    form: str = "S",
+    finite: bool = False,
+    samples: Samples = None,
+    parameters: Sequence[str] = (),
+    *,
+    bound: float | str | None = None,
+    fallback: float | None = None,
+    smallest_term: bool = False,
+    max_cost: float | None = None,
+) -> Estimator:
+    """Derive an unbiased or low-bias estimator of a population quantity.
+
+    Parameters
+    ----------
+    target : str
+        The quantity, such as ``"cumulant(x, 4)"`` or ``"mean(x) / mean(y)"``.
+    order : int, optional
+        Leave a bias of O(n^-order); 1 is the plug-in estimate. By default the
+        estimator of a polynomial in moments is exact, and any other has order 3.
+    form : {"S", "T", "V"}
+        The arrangement of the series (Withers and Nadarajah, 2008).
+    finite : bool
+        Sampling is without replacement, and the estimator takes `population_size`.
+    samples : list of lists of str, optional
+        The variables of each independent sample, in the order they are passed. By
+        default all are columns of one sample, passed in alphabetical order.
+    parameters : list of str
+        Names that are constants, which the estimator takes as keywords.
+    bound : float or str, optional
+        A number, or a parameter, known to exceed the target's absolute value. Where
+        the plug-in estimate reaches it, or is undefined, the result is `fallback`.
+    fallback : float, optional
+        By default the bound, with the sign of the plug-in estimate.
+    smallest_term : bool
+        Stop the series before the first term that is no smaller than the one before.
+    max_cost : float, optional
+        A higher limit on the estimated steps of the derivation.
+
+    Raises
+    ------
+    LowbiasError
+        If the target or an option is wrong, or past a limit.
+
+    Examples
+    --------
+    >>> print(derive("var(x)"))
+    n*m2/(n - 1)
+    >>> float(derive("cumulant(x, 4)")([1, 2, 4, 8, 15]))
+    892.5
+    """
+    options = Options.of(
+        order,
+        form,
+        finite,
+        samples,
+        parameters,
+        bound,
+        fallback,
+        smallest_term,
+        max_cost,
+    )
+    return Estimator(read_target(target, options))

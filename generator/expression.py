@@ -1,0 +1,190 @@
+"""Formulas as users see them, and those in the moments of the population."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+from .algebra.polynomial import Poly
+from .derivation import cost
+from .derivation.brackets import Brackets
+from .derivation.brackets import von_mises as derivative
+from .derivation.driver import over_samples, population_formula
+from .derivation.formula import Formula, Term
+from .derivation.lowering import lower
+from .derivation.methods import check_closed, degree_of
+from .derivation.taylor import taylor
+from .errors import LowbiasError
+from .language.options import Options, brief, check_order
+from .language.printer import unparse
+from .language.target import Target, read_target
+from .language.tree import Node
+from .notation.display import Display
+from .notation.latex import as_latex
+from .notation.text import text_lines
+
+Samples = Sequence[Sequence[str]] | None
+
+
+class Expression:
+    """A derived formula. It prints as text, and is typeset in a notebook.
+
+    Attributes
+    ----------
+    exact : bool
+        Whether nothing was left out.
+    order : int or None
+        The number of powers of 1/n kept, or None for a closed form.
+    """
+
+    _population = True  # whose moments the symbols are
+
+    def __init__(self, formula: Formula) -> None:
+        self._formula = formula
+        self.exact = formula.exact
+        self.order = formula.order
+
+    @cached_property
+    def _displayed(self) -> tuple[Node, Display]:
+        display = Display.of(self._formula, self._population)
+        return display.formula(self._formula), display
+
+    @cached_property
+    def expr(self) -> Any:
+        """The formula as a sympy expression."""
+        from .notation.symbolic import as_sympy
+
+        return as_sympy(self._displayed[0])
+
+    @property
+    def symbols(self) -> dict[str, str]:
+        """What each moment in `expr` stands for, in the target language."""
+        definitions = self._displayed[1].definitions
+        return {symbol.name: unparse(tree) for symbol, tree in definitions.items()}
+
+    def latex(self) -> str:
+        """Return the formula for math mode; a long one needs amsmath."""
+        return as_latex(self._displayed[0])
+
+    def __str__(self) -> str:
+        return "\n".join(text_lines(self._displayed[0]))
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    def _repr_latex_(self) -> str:
+        return f"$\\displaystyle {self.latex()}$"
+
+    def _sympy_(self) -> Any:
+        return self.expr
+
+
+def expectation(
+    statistic: str,
+    order: int | None = None,
+    finite: bool = False,
+    samples: Samples = None,
+    parameters: Sequence[str] = (),
+    *,
+    form: str = "S",
+    max_cost: float | None = None,
+) -> Expression:
+    """Return the expectation of a statistic, in the moments of the population.
+
+    It is exact for a polynomial, and otherwise has 3 powers of 1/n, unless `order`
+    gives their number. The options are those of `derive`; `order` and `form` also
+    apply to any ``estimate(...)`` in the statistic.
+
+    Examples
+    --------
+    >>> expectation("var(x)")
+    (n - 1)*mu2/n
+    """
+    options = Options.of(order, form, finite, samples, parameters, max_cost=max_cost)
+    target = read_target(statistic, options, statistic=True)
+    mean = over_samples(target, "sampling_mean")
+    return Expression(population_formula(mean, options.order))
+
+
+def von_mises(
+    target: str,
+    order: int | Sequence[int] = 1,
+    *,
+    samples: Samples = None,
+    parameters: Sequence[str] = (),
+    max_cost: float | None = None,
+) -> Expression:
+    """Return the von Mises derivative T_F(x_1, ..., x_r); the first is the influence.
+
+    With several samples, `order` has the number of derivatives for each.
+
+    Examples
+    --------
+    >>> von_mises("var(x)")
+    (x_1 - mu_x)**2 - mu2
+    """
+    read = _functional(target, samples, parameters, max_cost)
+    counts = _per_sample(read, order, "order", "(1, 0)")
+    if not all(type(count) is int and count >= 0 for count in counts):
+        raise LowbiasError(f"order must be whole numbers, not {brief(order)}")
+    poly = _lowered(read, check_order(sum(counts)))
+    rows = [sample for sample, count in enumerate(counts) for _ in range(count)]
+    return _expression(derivative(poly, rows))
+
+
+def bracket(
+    target: str,
+    partition: Sequence[int] | Sequence[Sequence[int]],
+    *,
+    samples: Samples = None,
+    parameters: Sequence[str] = (),
+    max_cost: float | None = None,
+) -> Expression:
+    """Return T[π], the integral of a von Mises derivative with its rows in blocks.
+
+    With several samples, give one partition for each (Withers and Nadarajah, 2008).
+
+    Examples
+    --------
+    >>> bracket("1/mean(x)", [2, 2])
+    24*mu2**2/mu_x**5
+    """
+    read = _functional(target, samples, parameters, max_cost)
+    given = _per_sample(read, partition, "partition", "[[2], []]")
+    if not all(isinstance(pi, (list, tuple)) for pi in given) or not all(
+        type(part) is int and part > 0 for pi in given for part in pi
+    ):
+        raise LowbiasError(
+            f"a partition is a list of positive whole numbers, not {brief(partition)}"
+        )
+    shapes = tuple(tuple(sorted(pi)) for pi in given)
+    degree = sum(map(sum, shapes))
+    poly = _lowered(read, degree and check_order(degree))
+    return _expression(Brackets(taylor(poly, degree))[shapes])
+
+
+def _functional(
+    text: str, samples: Samples, parameters: Sequence[str], max_cost: float | None
+) -> Target:
+    options = Options.of(samples=samples, parameters=parameters, max_cost=max_cost)
+    return read_target(text, options)
+
+
+def _per_sample(target: Target, value: Any, what: str, example: str) -> list[Any]:
+    if len(target.samples) == 1:
+        return [value]
+    if not isinstance(value, (list, tuple)) or len(value) != len(target.samples):
+        raise LowbiasError(f"give one {what} for each sample, as in {example}")
+    return list(value)
+
+
+def _lowered(target: Target, degree: int) -> Poly:
+    poly = lower(target)
+    check_closed(poly)
+    cost.expect_series(poly, (degree + 1) // 2, degree_of(poly))
+    return poly
+
+
+def _expression(poly: Poly) -> Expression:
+    ring = poly.ring
+    ring.budget.lift()
+    return Expression(Formula(ring, ((Term(ring.one, poly),) if poly else (),), True))

@@ -127,6 +127,8 @@ def test_numbers_can_be_names(read):
         ("Title\n\na;b\n1;2\n", "The columns are 'a', 'b'"),
         ("kind,value\nx,1\nz,2\n", "The columns are 'kind', 'value'"),
         ("x (cm),y\n1,2\n", r"write '`x \(cm\)`'"),
+        ("#DIV/0!\n1\n2\n", "The columns are '#DIV/0!'"),
+        ("Daily rain\n1\n2\n", "title.*--skip-rows"),
         ("x,x\n1,2\n", "ambiguous: it matches columns 1"),
         ("T\n\nx,y\n1,2\n\nabc,4\n", "row 6, column 'x': 'abc' is not a number"),
         ('x,y\n1,"a\nb"\n2 kg,c\n', "row 3, column 'x': '2 kg'"),

@@ -1,0 +1,106 @@
+"""Arithmetic that is exact while it can be, and then goes on in mpmath."""
+
+import math
+import numbers
+import operator
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+from typing import Any
+
+import mpmath
+
+Value = Any  # a Fraction or an mpmath number
+
+_LARGEST_LOG = 10**6  # of exp or a power; a tower of them would never finish
+
+
+class Undefined(ArithmeticError):
+    """A quantity has no real value on these rows."""
+
+
+def real(value: Value) -> Value:
+    """Return a number as an mpmath number."""
+    if isinstance(value, numbers.Rational):
+        return mpmath.mpf(int(value.numerator)) / int(value.denominator)
+    return mpmath.mpf(value)
+
+
+def alike(values: Iterable[Value]) -> list[Value]:
+    """Return the values as they are if all are rational, or else all in mpmath."""
+    values = list(values)
+    if all(isinstance(value, (int, Fraction)) for value in values):
+        return values
+    return list(map(real, values))
+
+
+def total(values: Iterable[Value]) -> Value:
+    """Return the sum."""
+    first, *others = alike([Fraction(0), *values])
+    return sum(others, first)
+
+
+def product(values: Iterable[Value]) -> Value:
+    """Return the product."""
+    first, *others = alike(values) or [Fraction(1)]
+    return math.prod(others, start=first)
+
+
+def difference(left: Value, right: Value) -> Value:
+    """Return left - right."""
+    return operator.sub(*alike([left, right]))
+
+
+def power(base: Value, exponent: Value) -> Value:
+    """Return a real power."""
+    if not base and exponent < 0:
+        raise Undefined("a division by zero")
+    if (
+        base
+        and abs(exponent) > 1
+        and abs(real(exponent) * mpmath.mag(real(base))) > _LARGEST_LOG
+    ):
+        raise Undefined("a power overflows")
+    if isinstance(exponent, numbers.Rational) and exponent.denominator == 1:
+        return (Fraction(base) if isinstance(base, int) else base) ** exponent.numerator
+    return _checked("a power", real(base) ** real(exponent))
+
+
+def _checked(what: str, value: Value) -> Value:
+    if not isinstance(value, mpmath.mpf) or not mpmath.isfinite(value):
+        raise Undefined(f"{what} is not a real number")
+    return value
+
+
+_OPERATIONS: dict[str, Callable[..., Value]] = {
+    "+": lambda *terms: total(terms),
+    "*": lambda *factors: product(factors),
+    "**": power,
+    "neg": operator.neg,
+    "inv": lambda value: power(value, -1),
+    "abs": abs,
+    "min": lambda *values: min(alike(values)),
+    "max": lambda *values: max(alike(values)),
+}
+_CONDITIONS: dict[str, Callable[..., bool]] = {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "==": operator.eq,
+    "!=": operator.ne,
+    "and": lambda *values: all(values),
+    "or": lambda *values: any(values),
+    "not": operator.not_,
+}
+
+
+def operate(op: str, *args: Value) -> Value:
+    """Apply an operator or an elementary function of the target language."""
+    if op in _OPERATIONS:
+        return _OPERATIONS[op](*args)
+    if op in _CONDITIONS:
+        return Fraction(_CONDITIONS[op](*alike(args)))
+    [argument] = map(real, args)
+    if op in ("exp", "sinh", "cosh") and abs(argument) > _LARGEST_LOG:
+        raise Undefined(f"{op} overflows")
+    return _checked(f"a value of {op}", getattr(mpmath, op)(argument))

@@ -1,0 +1,168 @@
+"""The value of a target on a population, or of a statistic on a sample, by definition."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cache
+from itertools import product as combinations
+from math import comb, prod
+
+from ...language.functions import MOMENTS, SAMPLING
+from ...language.target import row_variables
+from ...language.tree import (
+    Node,
+    Number,
+    Parameter,
+    Size,
+    Variable,
+    children,
+    operator_of,
+    whole_number,
+)
+from .arithmetic import Undefined, Value, difference, operate, power, product, total
+from .sampling import Design, Rows, outcomes
+
+Estimate = Callable[[Node, Sequence[Rows], Sequence[Design]], Value]
+
+
+def evaluate(
+    tree: Node,
+    data: Sequence[Rows],
+    designs: Sequence[Design] = (),
+    parameters: Mapping[str, Value] | None = None,
+    *,
+    estimate: Estimate | None = None,
+    degree: int | None = None,
+) -> Value:
+    """Evaluate a checked tree on one `Rows` for each sample.
+
+    `designs` give n and N, and how the sampling moments draw; `degree` is that of
+    `outcomes`. The value of an ``estimate(...)`` node is asked of `estimate`, with
+    the node, the samples and the designs. Raises `Undefined` outside a domain.
+    """
+    return _Scope(data, designs, parameters or {}, estimate, degree).value(tree, {})
+
+
+@dataclass(frozen=True)
+class _Joint:
+    """The joint distribution of some quantities: chances, and a column for each."""
+
+    chances: Sequence[Fraction]
+    columns: Sequence[Sequence[Value]]
+
+    def moment(self, orders: Sequence[int]) -> Value:
+        return total(
+            product([chance, *(v**r for v, r in zip(row, orders) if r)])
+            for chance, *row in zip(self.chances, *self.columns)
+        )
+
+    def mean(self, position: int = 0) -> Value:
+        return self.moment([0] * position + [1])
+
+    def centred(self) -> "_Joint":
+        means = map(self.mean, range(len(self.columns)))
+        columns = [[difference(v, m) for v in c] for c, m in zip(self.columns, means)]
+        return _Joint(self.chances, columns)
+
+    def cumulant(self, orders: Sequence[int]) -> Value:
+        """Use the recurrence that comes of differentiating M = exp(K)."""
+        moment = cache(self.moment)
+
+        @cache
+        def cumulant(r: tuple[int, ...]) -> Value:
+            first = next(i for i, order in enumerate(r) if order)
+            free = [order - (i == first) for i, order in enumerate(r)]
+            terms = [moment(r)]
+            for rest in filter(any, combinations(*(range(k + 1) for k in free))):
+                lower = tuple(order - k for order, k in zip(r, rest))
+                ways = prod(map(comb, free, rest))
+                terms.append(product([-ways, cumulant(lower), moment(rest)]))
+            return total(terms)
+
+        return cumulant(tuple(orders))
+
+
+@dataclass(frozen=True)
+class _Scope:
+    data: Sequence[Rows]
+    designs: Sequence[Design]
+    parameters: Mapping[str, Value]
+    estimate: Estimate | None
+    degree: int | None
+    known: dict[Node, Value] = field(default_factory=dict)
+
+    def value(self, node: Node, row: Mapping[str, Value]) -> Value:
+        match node:
+            case Number(value):
+                return value
+            case Variable(name):
+                return row[name]
+            case Parameter(name):
+                given = self.parameters[name]
+                return Fraction(given) if isinstance(given, (int, float)) else given
+            case Size(name, sample, population):
+                size = self.designs[sample].N if population else self.designs[sample].n
+                if size is None:
+                    raise Undefined(f"{name} is infinite")
+                return Fraction(size)
+        op, args = operator_of(node), children(node)
+        if op == "coefficient":
+            raise Undefined("coefficient() is a limit, which no finite sum gives")
+        if op == "estimate":
+            if self.estimate is None:
+                raise TypeError("estimate() needs a function that computes it")
+            return self.estimate(node, self.data, self.designs)
+        if op not in MOMENTS and op not in SAMPLING:
+            return operate(op, *(self.value(arg, row) for arg in args))
+        if node not in self.known:
+            self.known[node] = self.average(op, args)
+        return self.known[node]
+
+    def average(self, op: str, args: Sequence[Node]) -> Value:
+        subjects, orders = args, [1] * len(args)
+        if (signature := (MOMENTS | SAMPLING)[op]) in ("Er", "ep"):
+            subjects = children(args[0]) if signature == "Er" else args[:1]
+            orders = [whole_number(order) or 0 for order in children(args[1])]
+        over = self.over_samples if op in SAMPLING else self.over_rows
+        return _summary(op.removeprefix("sampling_"), over(subjects), orders)
+
+    def over_rows(self, subjects: Sequence[Node]) -> _Joint:
+        name = next(v.name for subject in subjects for v in row_variables(subject))
+        own = next(rows for rows in self.data if name in rows.columns)
+        kept = [i for i, count in enumerate(own.counts) if count]
+        rows = [{name: c[i] for name, c in own.columns.items()} for i in kept]
+        chances = [Fraction(own.counts[i], own.size) for i in kept]
+        return _Joint(chances, [[self.value(s, row) for row in rows] for s in subjects])
+
+    def over_samples(self, subjects: Sequence[Node]) -> _Joint:
+        chances, drawn = zip(*outcomes(self.data, self.designs, self.degree))
+        scopes = [replace(self, data=samples, known={}) for samples in drawn]
+        return _Joint(chances, [[s.value(t, {}) for s in scopes] for t in subjects])
+
+
+def _summary(op: str, joint: _Joint, orders: Sequence[int]) -> Value:
+    match op:
+        case "mean" | "moment":
+            return joint.moment(orders)
+        case "cumulant":
+            return joint.cumulant(orders)
+        case "cumulant_product":
+            return product(joint.cumulant([r]) for r in orders)
+    central = joint.centred().moment
+    match op:
+        case "central" | "cov":
+            return central(orders)
+        case "central_product":
+            return product(central([r]) if r > 1 else joint.mean() for r in orders)
+        case "var":
+            return central([2])
+        case "sd":
+            return operate("sqrt", central([2]))
+        case "cv":
+            return product([operate("sqrt", central([2])), power(joint.mean(), -1)])
+        case "skewness":
+            return product([central([3]), power(central([2]), Fraction(-3, 2))])
+        case "kurtosis":
+            return product([central([4]), power(central([2]), -2)]) - 3
+    spread = product([central([2, 0]), central([0, 2])])
+    return product([central([1, 1]), power(spread, Fraction(-1, 2))])

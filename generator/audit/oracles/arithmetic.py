@@ -60,7 +60,7 @@ def power(base: Value, exponent: Value) -> Value:
         and abs(real(exponent) * mpmath.mag(real(base))) > _LARGEST_LOG
     ):
         raise Undefined("a power overflows")
-    if isinstance(exponent, numbers.Rational) and exponent.denominator == 1:
+    if isinstance(exponent, (int, Fraction)) and exponent.denominator == 1:
         return (Fraction(base) if isinstance(base, int) else base) ** exponent.numerator
     return _checked("a power", real(base) ** real(exponent))
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from .errors import LowbiasError as LowbiasError
 
 if TYPE_CHECKING:
+    from .audit.checking import check as check
     from .estimator import Estimator as Estimator
     from .estimator import derive as derive
     from .expression import Expression as Expression
@@ -22,6 +23,7 @@ _HOMES = {
     "Estimator": "estimator",
     "Expression": "expression",
     "bracket": "expression",
+    "check": "audit.checking",
     "derive": "estimator",
     "expectation": "expression",
     "von_mises": "expression",

@@ -52,6 +52,15 @@ def read_text(path: Path, limit: int) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
+def existing_text(path: Path) -> str | None:
+    """Return what a file holds, as far as it is UTF-8, or None if there is none."""
+    if not path.exists():
+        return None
+    if not path.is_file():
+        raise LowbiasError(f"cannot write {path}: it is not a regular file")
+    return path.read_text("utf-8", "replace")
+
+
 def write_atomically(path: Path, content: str | bytes) -> None:
     """Replace the file at `path` in one step, so that a failure leaves the old one."""
     data = content.encode() if isinstance(content, str) else content

@@ -174,6 +174,23 @@ def smallest_size(weights: Iterable[Poly], sample: int) -> int:
     return least
 
 
+def smallest_population(weights: Iterable[Poly]) -> int:
+    """Return the least N above every pole that the weights of one sample have in N."""
+    least = 1
+    for weight in weights:
+        ring = weight.ring
+        for generator in ring.reachable(weight):
+            match generator:
+                case Group(base) if base.terms.keys() == {
+                    0,
+                    *ring.inverse_population(0).terms,
+                }:
+                    least = max(
+                        least, -base.terms[max(base.terms)] // base.terms[0] + 1
+                    )
+    return least
+
+
 @memoised
 def _linear_factors(ring: Ring) -> list[tuple[Poly, int]]:
     bases = []

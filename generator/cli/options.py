@@ -4,7 +4,7 @@ import argparse
 from typing import Any
 
 
-def add_target_options(parser: argparse.ArgumentParser) -> None:
+def add_target_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     """Add --order, --form, --finite, --sample, --parameter and --max-cost."""
     group = parser.add_argument_group("derivation")
     group.add_argument(
@@ -38,6 +38,39 @@ def add_target_options(parser: argparse.ArgumentParser) -> None:
         metavar="STEPS",
         help="raise the limit on the estimated cost of a derivation",
     )
+    return group
+
+
+def add_guard_options(group: argparse._ArgumentGroup) -> None:
+    """Add --bound, --fallback and --smallest-term."""
+    group.add_argument(
+        "--bound",
+        type=_number_or_name,
+        metavar="U",
+        help="a number or parameter known to exceed the target's absolute value",
+    )
+    group.add_argument(
+        "--fallback", type=float, metavar="C", help="the result past the bound"
+    )
+    group.add_argument(
+        "--smallest-term",
+        action="store_true",
+        help="stop the series where its terms stop shrinking",
+    )
+
+
+def guard_options(args: argparse.Namespace) -> dict[str, Any]:
+    """Return those options as keywords of `lowbias.derive`."""
+    return {
+        name: getattr(args, name) for name in ("bound", "fallback", "smallest_term")
+    }
+
+
+def _number_or_name(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
 
 
 def target_options(args: argparse.Namespace) -> dict[str, Any]:

@@ -16,7 +16,16 @@ from ..algebra.sizes import factorise, is_rational_in_sizes
 from ..combinatorics.partitions import Part, unit, unpack, weight
 from ..derivation.formula import Formula, Level
 from ..language.functions import ELEMENTARY
-from ..language.tree import Name, Node, apply, number, operator_of, walk
+from ..language.tree import (
+    Name,
+    Node,
+    apply,
+    children,
+    number,
+    operator_of,
+    walk,
+    whole_number,
+)
 from ..notation.arrange import Arranger, Product, raised
 from ..notation.display import ordered
 from ..notation.layout import Layout, standardised, subscript
@@ -43,11 +52,22 @@ def _is_irrational(poly: Poly) -> bool:
         if halves % 2 or isinstance(generator, Function):
             return True
         if isinstance(generator, Constant):
-            if any(operator_of(node) in ELEMENTARY for node in walk(generator.tree)):
+            nodes = walk(_guarded(generator.tree))
+            if any(operator_of(node) in (*ELEMENTARY, "power") for node in nodes):
                 return True
         if any(map(_is_irrational, generator.arguments)):
             return True
     return False
+
+
+def _guarded(node: Node) -> Node:
+    """Return an expression of parameters that has no value at a pole."""
+    op, args = operator_of(node), tuple(map(_guarded, children(node)))
+    if op in ("inv", "log"):
+        return apply(op, apply("nonzero", *args))
+    if op == "**" and whole_number(args[1]) is None:
+        return apply("power", *args)
+    return apply(op, *args) if op else node
 
 
 def _suffix(layout: Layout, sample: int) -> str:
@@ -74,7 +94,23 @@ class _Sizes(Arranger):
         return Product.of(raised(size, abs(halves) // 2), halves < 0)
 
     def sum(self, poly: Poly) -> Node:
-        return self.block.summed("k#", self.terms(poly))
+        n = self.ring.index(SampleSize(0))
+        others = [index for index in poly.indices() if index != n]
+        terms = []
+        for key, inner in sorted(poly.collect(others).items()):
+            if listed := self.listed(inner, n):
+                terms.append((self.monomial(key) * Product.of(listed)).tree())
+            else:
+                terms += self.terms(inner.shifted(key))
+        return self.block.summed("k#", terms, exact=True)
+
+    def listed(self, poly: Poly, n: int) -> Node | None:
+        """Return a polynomial in n as its coefficients, if they fill about a line."""
+        values = {sum(h for _, h in factors(key)) // 2: c for key, c in poly.items()}
+        row = [values.get(degree, 0) for degree in range(max(values), -1, -1)]
+        if len(poly) < 4 or min(values) < 0 or len(", ".join(map(str, row))) > 70:
+            return None
+        return apply("polynomial", self.power(n, 2).tree(), *map(number, row))
 
 
 class _Builder(Arranger):
@@ -136,7 +172,7 @@ class _Builder(Arranger):
             case SampleSize() | InversePopulation():
                 return named("c#", apply("real", self.sizes.power(index, 2).tree()))
             case Constant(tree):
-                return named("a#", tree)
+                return named("a#", _guarded(tree))
             case Moment(sample, part):
                 return self.moment(sample, part)
             case Standardised(sample, part):
@@ -155,6 +191,10 @@ class _Builder(Arranger):
             case Function("power", (base, exponent)):
                 arguments = self.snapped(base), self.factored(exponent).tree()
                 return named("f#", apply("power", *arguments))
+            case Function("atanh", (argument,)):  # infinite at 1 and at -1
+                pole = apply("nonzero", self.snapped(1 - argument * argument))
+                value = apply("atanh", self.factored(argument).tree())
+                return named("f#", apply("+", value, apply("*", number(0), pole)))
             case Function(name, (argument,)):
                 return named("f#", apply(name, self.factored(argument).tree()))
         raise AssertionError(f"{generator} is never part of a finished formula")

@@ -4,6 +4,7 @@ Beyond the target language's functions, a program uses:
 
     real(w)         an exact function of the sizes, as an ordinary number
     falling(a, k)   a (a - 1) ... (a - k + 1)
+    polynomial(n, c, ...)  c n^k + ..., from the highest power down
     snap(v, size)   v, or 0 if v is within the rounding error of terms of that size
     nonzero(v)      v, or no result at all if v is 0
     power(b, e)     b to a power that need not be whole
@@ -16,7 +17,7 @@ from ..language.printer import unparse
 from ..language.tree import Name, Node, apply
 from ..notation.layout import Layout
 
-_LINE = 74  # characters of terms in one statement
+_LINE = 79  # characters of terms in one statement
 
 
 @dataclass(frozen=True)
@@ -30,11 +31,12 @@ class Load(Node):
 
 @dataclass(frozen=True)
 class Statement:
-    """name = value, or name += value if it `adds`."""
+    """name = value, or name += value if it `adds`. It is `exact` if of sizes alone."""
 
     name: str
     value: Node
     adds: bool = False
+    exact: bool = False
 
 
 @dataclass(frozen=True)
@@ -53,11 +55,16 @@ class Program:
     sections: tuple[Section, ...]
     rational: bool
 
-    def moments(self, sample: int, sections: int) -> list[tuple[int, ...]]:
-        """Return the central moments that the first sections need, less those implied."""
-        loads = (
-            s.value for section in self.sections[:sections] for s in section.statements
+    def starts_with(self, other: "Program") -> bool:
+        """Say whether another program is this one cut short."""
+        samples = range(len(self.layout.positions))
+        return self.sections[: len(other.sections)] == other.sections and all(
+            self.layout.features(i) == other.layout.features(i) for i in samples
         )
+
+    def moments(self, sample: int) -> list[tuple[int, ...]]:
+        """Return the central moments that it needs, less those below another."""
+        loads = (s.value for section in self.sections for s in section.statements)
         keys = {
             load.key
             for load in loads
@@ -88,7 +95,7 @@ class Block:
             self._statements.append(Statement(self._names[value].name, value))
         return self._names[value]
 
-    def summed(self, name: str, terms: list[Node]) -> Node:
+    def summed(self, name: str, terms: list[Node], exact: bool = False) -> Node:
         """Return the sum of the terms, built up line by line under `name` if long."""
         whole = apply("+", *terms)
         if whole in self._names:
@@ -107,7 +114,9 @@ class Block:
             return whole
         total = self._names[whole] = Name(self._fresh(name))
         for count, line in enumerate(lines):
-            self._statements.append(Statement(total.name, apply("+", *line), count > 0))
+            self._statements.append(
+                Statement(total.name, apply("+", *line), count > 0, exact)
+            )
         return total
 
     def section(self, result: Node) -> Section:

@@ -10,7 +10,7 @@ from ..language.functions import SAMPLING
 from ..language.target import Target
 from ..language.tree import Apply, children, number, operator_of, whole_number
 from . import cost
-from .formula import Formula
+from .formula import Formula, Level
 from .lowering import lower
 from .methods import DEFAULT_ORDER, estimator_of, expansion_of
 from .series import covariance_estimator
@@ -39,17 +39,22 @@ def population_formula(target: Target, order: int | None) -> Formula:
     return formula
 
 
-def bounded_quantity(target: Target) -> tuple[Target, bool]:
-    """Return what `bound` is a bound on, and whether the target is a spread of that.
+def is_spread(target: Target) -> bool:
+    """Say whether a target is a variance or higher moment over repeated samples."""
+    op = operator_of(target.tree)
+    return op in SAMPLING and op != "sampling_mean"
+
+
+def bounded_plug_in(target: Target, ring: Ring) -> Level:
+    """Return the plug-in estimate of what `bound` is a bound on.
 
     For a variance, it is the quantity whose variance is wanted (Withers and Nadarajah,
     2012, Proposition 4.2).
     """
     tree = target.tree
-    spread = operator_of(tree) in SAMPLING and operator_of(tree) != "sampling_mean"
-    while spread and operator_of(tree) in (*SAMPLING, "list", "estimate"):
+    while is_spread(target) and operator_of(tree) in (*SAMPLING, "list", "estimate"):
         tree = children(tree)[0]
-    return plug_in_target(replace(target, tree=tree)), spread
+    return estimator_of(lower(replace(target, tree=tree), ring), 1, "S").levels[0]
 
 
 def plug_in_target(target: Target) -> Target:

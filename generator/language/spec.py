@@ -3,7 +3,7 @@
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -45,6 +45,16 @@ class Spec:
     include: tuple[str, ...]
     tables: Mapping[str, Any]
 
+    def with_max_cost(self, max_cost: float | None) -> "Spec":
+        """Return the spec with this limit for every entry. Its module is the same."""
+        if max_cost is None:
+            return self
+        entries = (
+            replace(entry, options=replace(entry.options, max_cost=max_cost))
+            for entry in self.entries
+        )
+        return replace(self, entries=tuple(entries))
+
 
 @contextmanager
 def located(place: object) -> Iterator[None]:
@@ -52,7 +62,7 @@ def located(place: object) -> Iterator[None]:
     try:
         yield
     except LowbiasError as error:
-        raise LowbiasError(f"{place}: {error}") from error
+        raise LowbiasError(f"{place}: {error}" if place else str(error)) from error
 
 
 def load_spec(path: Path) -> Spec:
@@ -94,9 +104,11 @@ def make_spec(tables: Mapping[str, Any]) -> Spec:
     return Spec(tuple(entries), backend, _text(module, "doc"), tuple(toolkits), tables)
 
 
-def single_spec(name: str, target: str, options: Options, backend: str) -> Spec:
-    """Return the spec of a module with one estimator."""
-    table: dict[str, Any] = {"target": target}
+def single_spec(
+    name: str, target: str, options: Options, backend: str, **keys: Any
+) -> Spec:
+    """Return the spec of a module with one estimator, which has any true `keys` too."""
+    table = {"target": target} | {key: value for key, value in keys.items() if value}
     for option in fields(Options):
         if (value := getattr(options, option.name)) != option.default:
             table[option.name] = value

@@ -1,0 +1,129 @@
+"""Render specs, or one target, to modules."""
+
+import argparse
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..errors import LowbiasError
+from .options import (
+    add_guard_options,
+    add_target_options,
+    guard_options,
+    target_options,
+)
+from .progress import progress_line
+
+if TYPE_CHECKING:
+    from ..language.spec import Spec
+
+HELP = "write the Python module of each spec, or of one target"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "specs",
+        nargs="*",
+        type=Path,
+        metavar="SPEC_OR_FOLDER",
+        help="each NAME.toml gives the NAME.py beside it",
+    )
+    parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="the module")
+    parser.add_argument(
+        "--check",
+        action="store_true",
+        help="write nothing; exit 1 if a module is stale",
+    )
+    parser.add_argument(
+        "--force",
+        action="store_true",
+        help="overwrite a file that lowbias did not write",
+    )
+    single = parser.add_argument_group("without a spec")
+    single.add_argument("--target", metavar="T", help="such as 'corr(x, y)'")
+    single.add_argument("--name", help="the name of the function")
+    single.add_argument("--backend", choices=("numpy", "stdlib"), help="default: numpy")
+    single.add_argument("--variance", action="store_true", help="add NAME_variance")
+    add_guard_options(add_target_options(parser))
+
+
+def run(args: argparse.Namespace) -> int:
+    from ..codegen.driver import module_source
+    from ..codegen.header import is_generated
+    from ..files import existing_text, write_atomically
+    from ..language.spec import located
+
+    jobs = [
+        (spec, origin, path, existing_text(path)) for spec, origin, path in _jobs(args)
+    ]
+    for _, _, path, old in jobs:
+        if old and not (is_generated(old) or args.force or args.check):
+            raise LowbiasError(
+                f"{path} was not written by lowbias; give --force to overwrite it"
+            )
+    sources = []
+    with progress_line() as show:
+        for spec, origin, path, _ in jobs:
+            with located(origin):
+                progress = lambda text, path=path: show(f"{path}: {text}")  # noqa: E731
+                sources.append(module_source(spec, progress=progress))
+    stale = False
+    for (_, _, path, old), source in zip(jobs, sources):
+        if old == source:
+            print(f"{path} is up to date")
+        elif args.check:
+            print(f"{path} is {'missing' if old is None else 'stale'}")
+            stale = True
+        else:
+            write_atomically(path, source)
+            print(f"wrote {path}")
+    return int(stale)
+
+
+def _jobs(args: argparse.Namespace) -> list[tuple["Spec", str, Path]]:
+    """Return each spec, where it came from, and the path of its module."""
+    from ..language.options import Options
+    from ..language.spec import load_spec, single_spec
+
+    options = Options(**target_options(args), **guard_options(args))
+    if args.target is not None:
+        if args.specs or not args.name or not args.output:
+            raise LowbiasError("--target needs --name and -o FILE, and takes no spec")
+        backend = args.backend or "numpy"
+        spec = single_spec(
+            args.name, args.target, options, backend, variance=args.variance
+        )
+        return [(spec, "", args.output)]
+    if not args.specs:
+        raise LowbiasError("give a spec, a folder of specs, or --target")
+    if (
+        options != Options(max_cost=args.max_cost)
+        or args.name
+        or args.backend
+        or args.variance
+    ):
+        raise LowbiasError("with a spec, options of the derivation go in the spec")
+    paths = list(dict.fromkeys(path for given in args.specs for path in _specs(given)))
+    if args.output and len(paths) > 1:
+        raise LowbiasError(f"-o names one module, and there are {len(paths)} specs")
+    jobs = []
+    for path in paths:
+        output = args.output or path.with_suffix(".py")
+        if output.resolve() == path.resolve():
+            raise LowbiasError(f"{path} would be overwritten: give its spec, NAME.toml")
+        jobs.append((load_spec(path).with_max_cost(args.max_cost), str(path), output))
+    return jobs
+
+
+def _specs(path: Path) -> Iterator[Path]:
+    if not path.is_dir():
+        yield path
+        return
+    found = sorted(
+        spec
+        for spec in path.glob("*.toml")
+        if spec.name not in ("pyproject.toml", "ruff.toml") and spec.name[0] != "."
+    )
+    if not found:
+        raise LowbiasError(f"{path} has no spec: no file in it is named NAME.toml")
+    yield from found

@@ -1,0 +1,268 @@
+"""The numpydoc docstring of a generated function."""
+
+import re
+import textwrap
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import mpmath
+
+from ..derivation.driver import is_spread
+from ..derivation.evaluation import level_terms
+from ..notation.display import Display
+from ..notation.text import text_lines
+from .plan import Case, Function
+from .printers import Backend
+from .signature import Signature, takes_population
+
+_SHORT_FORMULA = 30  # terms
+_EXAMPLE_COLUMNS = (
+    (1, 2, 4, 8, 15, 16, 23, 42, 7, 11, 5, 30),
+    (3, 2, 7, 6, 12, 19, 17, 35, 4, 13, 9, 22),
+    (9, 4, 5, 1, 6, 14, 2, 8, 21, 3, 10, 7),
+    (2, 11, 3, 5, 4, 8, 13, 1, 6, 17, 12, 9),
+)
+_EXAMPLE_PARAMETER, _EXAMPLE_POPULATION, _EXAMPLE_RESAMPLE = 3, 50, 4
+
+_ROW_OPTIONS = {
+    "axis": (
+        "int, tuple of int or None, default 0",
+        "The axis or axes of the observations; None is all of them.",
+    ),
+    "nan_policy": (
+        '{"propagate", "omit", "raise"}, default "propagate"',
+        "What a nan does to its slice. Masked values are always omitted.",
+    ),
+    "keepdims": ("bool, default False", "Keep the reduced axes, with length 1."),
+    "counts": ("sequence of int, optional", "How many times each row was observed."),
+}
+
+
+@dataclass(frozen=True)
+class Docstring:
+    """Its parts, each wrapped and safe between triple quotes."""
+
+    summary: str
+    paragraphs: list[str]
+    parameters: list[tuple[str, str, str]]
+    formula: list[str]
+    legend: list[str]
+    example: list[str]
+
+
+def escaped(text: str) -> str:
+    """Return text that reads the same between triple quotes, and cannot end them."""
+    text = re.sub(r'\\|"(?=")|(?<=")"|^"|"$', lambda match: "\\" + match[0], text)
+    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+
+
+def _wrapped(text: str, width: int = 81) -> str:
+    lines = textwrap.wrap(text, width, break_long_words=False, break_on_hyphens=False)
+    return escaped("\n".join(lines))
+
+
+def docstring(function: Function, names: Signature, backend: Backend) -> Docstring:
+    """Return the docstring of a function."""
+    entry = function.entry
+    target = f"``{' '.join(entry.target.split())}``"
+    if function.twin:
+        own = [f"Estimate the sampling variance of `{entry.name}`."]
+    else:
+        own = [part for part in re.split(r"\n\s*\n", entry.doc) if part.strip()]
+        own = own or [f"{'Compute' if entry.resample else 'Estimate'} {target}."]
+    if function.twin:
+        target = f"the variance over repeated samples of that estimate of {target}"
+    facts = [f"The target is {target}.", *_facts(function, names)]
+    formula, legend = _formula(function)
+    return Docstring(
+        summary=_wrapped(own[0]).replace("\n", "\n    "),
+        paragraphs=[*map(_wrapped, own[1:]), _wrapped(" ".join(facts))],
+        parameters=[
+            (name, kind, _wrapped(meaning, 79))
+            for name, kind, meaning in _parameters(function, names, backend)
+        ],
+        formula=list(map(escaped, formula)),
+        legend=[_wrapped(line) for line in legend],
+        example=_example(function, names, backend),
+    )
+
+
+def _facts(function: Function, names: Signature) -> Iterator[str]:
+    entry, case = function.entry, function.cases[-1]
+    exact = all(case.formula.exact for case in function.cases)
+    order = "order" if entry.orders else case.formula.order
+    if entry.resample:
+        accuracy = "exact" if exact else f"the first {order} powers of 1/m"
+        yield (
+            f"The result is {accuracy}, for resamples of m rows drawn from the data "
+            f"{entry.resample} replacement: the data are the population, and n is m."
+        )
+    else:
+        bias = "relative bias" if is_spread(case.target) else "bias"
+        unbiased = "The estimate is exactly unbiased, and is never clipped."
+        yield unbiased if exact else f"The {bias} is O(1/n**{order})."
+        if len(case.target.samples) > 1:
+            yield "The samples are independent of each other."
+        finite = "drawn at random without replacement from a finite population"
+        if entry.optional_population:
+            yield f"Rows are independent or, given `population_size`, {finite}."
+        else:
+            independent = "independent and identically distributed"
+            yield f"Rows are {finite if entry.options.finite else independent}."
+    yield f"The smallest sample size is {_min_size(function, names)}."
+    options = case.target.options
+    if options.smallest_term:
+        yield "The series stops where its terms stop shrinking."
+    if options.bound is not None:
+        fallback = (
+            "the bound, with its sign" if case.fallback() is None else case.fallback()
+        )
+        yield (
+            f"Where the plug-in estimate is undefined or reaches {options.bound} in "
+            f"size, the result is {fallback}."
+        )
+
+
+def _min_size(function: Function, names: Signature) -> str:
+    sizes = [function.min_sizes(case) for case in function.cases]
+    texts = [" and ".join(map(str, own)) for own in sizes]
+    if len(set(sizes)) == 1:
+        return texts[0]
+    for choice, name in names.choices.items():
+        values = [case.choices[choice] for case in function.cases]
+        totals = [value if isinstance(value, int) else sum(value) for value in values]
+        if all(set(own) == {total} for own, total in zip(sizes, totals)):
+            return f"`{name}`" if values == totals else f"the sum of `{name}`"
+        if len(names.choices) == 1 and len(values) <= 12:
+            return f"{', '.join(texts)} for {name} = {', '.join(map(str, values))}"
+    chosen = " and ".join(f"`{name}`" for name in names.choices.values())
+    return f"from {min(map(min, sizes))} to {max(map(max, sizes))}, by {chosen}"
+
+
+def allowed(function: Function, names: Signature) -> dict[str, str]:
+    """Return, in words, the values of each argument that chooses a formula."""
+    family, orders = function.entry.family, function.entry.orders
+    words = {names.choices[family.name]: family.description} if family else {}
+    return words | (
+        {"order": f"one of {', '.join(map(str, orders))}"} if orders else {}
+    )
+
+
+def _parameters(
+    function: Function, names: Signature, backend: Backend
+) -> Iterator[tuple[str, str, str]]:
+    entry, family = function.entry, function.entry.family
+    samples = function.cases[0].target.samples
+    kind = "array_like" if "axis" in backend.row_options else "iterable of numbers"
+    if family and family.data:
+        kind, data = f"sequence of {kind}", "The columns of one sample"
+    elif len(samples) > 1:
+        listed = (", ".join(names.columns[name] for name in own) for own in samples)
+        data = f"The samples ({'; '.join(listed)})"
+    else:
+        data = "The sample" if len(samples[0]) == 1 else "The columns of one sample"
+    columns = ", ".join(names.columns.values())
+    yield columns, f"{kind}, or Summary", f"{data}, or the result of `summarize`."
+    for name, values in allowed(function, names).items():
+        if name == "order" and entry.orders:
+            kind = f"int, default {entry.options.order}"
+            yield name, kind, f"The number of terms, {values}; 1 is the plug-in estimate."
+        else:
+            kind = "int" if family and family.kind == "range" else "sequence of int"
+            yield name, kind, f"{values[0].upper()}{values[1:]}."
+    if entry.resample:
+        yield "m", "int", "The size of the resamples."
+    for name in names.parameters.values():
+        yield name, "float", "A parameter of the target."
+    if takes_population(function):
+        kind = "int" if len(samples) == 1 else "tuple of int"
+        kind += ", optional" if entry.optional_population else ""
+        yield "population_size", kind, "The size N of the population; it may be math.inf."
+    for name in backend.row_options:
+        kind, meaning = _ROW_OPTIONS[name]
+        several = name == "counts" and len(samples) > 1
+        yield name, kind, meaning + several * " Give a tuple, with one for each sample."
+
+
+def _default_cases(function: Function) -> list[Case]:
+    default = function.entry.options.order
+    offered = function.entry.orders
+    return [c for c in function.cases if not offered or c.choices["order"] == default]
+
+
+def _formula(function: Function) -> tuple[list[str], list[str]]:
+    """Return the formula and its legend, if there is one formula and it is short."""
+    [case, *others] = _default_cases(function)
+    terms = case.formula.terms()
+    if others or sum(len(t.body) + len(t.weight) // 8 for t in terms) > _SHORT_FORMULA:
+        return [], []
+    display = Display.of(case.formula)
+    lines = text_lines(display.formula(case.formula), 80)
+    legend = display.legend()
+    if function.entry.resample:
+        legend.append("n is the size of the resamples, and N that of the sample")
+    if function.entry.orders:
+        legend.append(f"this is order {case.choices['order']}")
+    return (lines, legend) if max(map(len, lines)) <= 80 else ([], [])
+
+
+def _example(function: Function, names: Signature, backend: Backend) -> list[str]:
+    """Return a doctest whose result comes from the formula, and not from the code."""
+    entry = function.entry
+    small = [c for c in _default_cases(function) if max(function.min_sizes(c)) <= 4]
+    case = (small or _default_cases(function)[:1])[-1]
+    variables = [name for own in case.target.samples for name in own]
+    rows = max(5, *function.min_sizes(case))
+    guarded = entry.options.bound is not None or entry.options.smallest_term
+    if (
+        guarded
+        or len(variables) > len(_EXAMPLE_COLUMNS)
+        or rows > len(_EXAMPLE_COLUMNS[0])
+    ):
+        return []
+    data = {
+        name: list(column[:rows]) for name, column in zip(variables, _EXAMPLE_COLUMNS)
+    }
+    listed = entry.family and entry.family.data
+    shown = variables if listed else list(names.columns.values())
+    arguments = [f"[{', '.join(shown)}]"] if listed else list(shown)
+    arguments += [str(case.choices[entry.family.name])] if entry.family else []
+    arguments += [f"m={_EXAMPLE_RESAMPLE}"] if entry.resample else []
+    arguments += [f"{name}={_EXAMPLE_PARAMETER}" for name in names.parameters.values()]
+    size = (rows, mpmath.inf)
+    if entry.resample:
+        size = (_EXAMPLE_RESAMPLE, rows)
+    elif takes_population(function) and not entry.optional_population:
+        size, count = (rows, _EXAMPLE_POPULATION), len(case.target.samples)
+        arguments.append(
+            f"population_size={(size[1],) * count if count > 1 else size[1]}"
+        )
+    printed = _printed_value(case, data, size)
+    if printed is None or {function.name, "print", "float"} & set(shown):
+        return []
+    call = f"{function.name}({', '.join(arguments)})"
+    return [
+        *(f">>> {name} = {column}" for name, column in zip(shown, data.values())),
+        f">>> value = {call}",
+        f'>>> print(f"{{{"float(value)" if backend.keeps_fractions else "value"}:.6g}}")',
+        printed,
+    ]
+
+
+def _printed_value(
+    case: Case, data: dict[str, list[int]], size: tuple[int, float]
+) -> str | None:
+    """Return six digits of the value, if rounding error cannot change them."""
+    parameters = dict.fromkeys(case.target.options.parameters, _EXAMPLE_PARAMETER)
+    with mpmath.workdps(30):
+        try:
+            sizes = [size] * len(case.target.samples)
+            levels = level_terms(case.formula, data, parameters, sizes)
+        except (ArithmeticError, TypeError, ValueError):  # a pole, or a complex number
+            return None
+        terms = [term for level in levels for term in level]
+        if not all(isinstance(t, mpmath.mpf) and abs(t) < 1e100 for t in terms):
+            return None
+        value, error = mpmath.fsum(terms), mpmath.fsum(terms, absolute=True) * 1e-12
+        low, high = (f"{float(value + sign * error):.6g}" for sign in (-1, 1))
+    return low if low == high else None

@@ -1,0 +1,127 @@
+"""From a spec to a module: plan, render, link, format."""
+
+import keyword
+import re
+import textwrap
+from collections.abc import Mapping, Sequence
+from functools import cache
+from types import ModuleType
+from typing import Any
+
+from ..derivation.formula import Formula
+from ..errors import LowbiasError
+from ..language.options import Options, brief
+from ..language.spec import Spec, single_spec
+from ..language.target import Target
+from .docstring import docstring, escaped
+from .environment import environment
+from .header import header
+from .linker import link
+from .numpy_backend import NUMPY
+from .plan import Function, Progress, plan
+from .signature import Signature, declared, passed
+from .stdlib_backend import STDLIB
+from .tables import Tables, table_keywords
+
+BACKENDS = {"numpy": NUMPY, "stdlib": STDLIB}
+
+_AMBIGUOUS = {"I", "l", "O"}  # to ruff
+
+
+def module_source(
+    spec: Spec,
+    known: Mapping[Target, Formula] | None = None,
+    progress: Progress = lambda text: None,
+) -> str:
+    """Return the text of a spec's module. `known` formulas are not derived again."""
+    from .formatting import formatted  # black is slow to import
+
+    functions = _planned(spec, known, progress)
+    progress("writing")
+    source = _rendered(spec, functions)
+    progress("formatting")
+    names = {f.name for f in functions}
+    for signature in map(Signature.of, functions):
+        names.update(*(group.values() for group in vars(signature).values()))
+    exemption = "# ruff: noqa: E741, E743\n" if names & _AMBIGUOUS else ""
+    return header(spec) + exemption + formatted(source)
+
+
+def compiled(spec: Spec, known: Mapping[Target, Formula] | None = None) -> ModuleType:
+    """Return a spec's module, loaded from memory."""
+    return loaded(_rendered(spec, _planned(spec, known)))
+
+
+def loaded(source: str) -> ModuleType:
+    """Run the text of a generated module."""
+    module = ModuleType("lowbias.compiled")
+    exec(compile(source, "<lowbias>", "exec"), vars(module))
+    # No other process can import this module, so its summaries travel as plain data.
+    module.Summary.__reduce__ = lambda self: (_restored, (self.to_dict(),))
+    return module
+
+
+def _restored(stored: Mapping[str, Any]) -> Any:
+    return _any_module(stored["backend"]).Summary.from_dict(stored)
+
+
+@cache
+def _any_module(backend: str) -> ModuleType:
+    return compiled(single_spec("mean", "mean(x)", Options(), backend))
+
+
+def _planned(
+    spec: Spec,
+    known: Mapping[Target, Formula] | None,
+    progress: Progress = lambda text: None,
+) -> list[Function]:
+    for entry in spec.entries:
+        if not re.fullmatch(
+            r"_?[A-Za-z]\w{0,99}", entry.name, re.ASCII
+        ) or keyword.iskeyword(entry.name):
+            raise LowbiasError(
+                f"{brief(entry.name)} cannot name a function: use ASCII letters, digits "
+                "and underscores, begin with a letter, and avoid Python's keywords"
+            )
+    return plan(spec, known, progress)
+
+
+def _rendered(spec: Spec, functions: Sequence[Function]) -> str:
+    backend = BACKENDS[spec.backend]
+    tables = Tables(backend)
+    views = []
+    for function in functions:
+        names = Signature.of(function)
+        columns, family = list(names.columns.values()), function.entry.family
+        views.append(
+            {
+                "name": function.name,
+                "signature": declared(function, names, backend),
+                "doc": docstring(function, names, backend),
+                "call": passed(function, names, backend),
+                "data": repr(columns[0] if family and family.data else columns),
+                "formulas": tables.formulas(function, names),
+                "table_keywords": table_keywords(function, names),
+            }
+        )
+    source = (
+        environment()
+        .get_template("module.py.j2")
+        .render(
+            doc=_module_doc(spec),
+            backend=spec.backend,
+            toolkits=spec.include,
+            functions=views,
+            routines=tables.routines,
+            features=tables.features,
+        )
+    )
+    return link(source, [function.name for function in functions])
+
+
+def _module_doc(spec: Spec) -> str:
+    own = spec.doc.strip() or "Unbiased and low-bias estimators."
+    lines = [
+        textwrap.fill(line, 85, break_long_words=False) for line in own.split("\n")
+    ]
+    return escaped("\n".join(lines))

@@ -1,0 +1,19 @@
+"""The one jinja2 environment for Python source."""
+
+from functools import cache
+from importlib.resources import files
+
+import jinja2
+
+
+@cache
+def environment() -> jinja2.Environment:
+    """Return an environment in which a missing variable is an error."""
+    root = files("lowbias.templates")
+    return jinja2.Environment(
+        loader=jinja2.FunctionLoader(lambda name: (root / name).read_text("utf-8")),
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )

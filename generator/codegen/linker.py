@@ -1,0 +1,128 @@
+"""One module from many partials: imports at the top, and no definition left unused."""
+
+import ast
+import builtins
+import sys
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..errors import LowbiasError
+
+
+@dataclass(frozen=True)
+class _Piece:
+    """A top-level statement, with the comments above it."""
+
+    text: str
+    defines: str
+    uses: frozenset[str]
+
+
+def link(source: str, estimators: Sequence[str]) -> str:
+    """Return the module with only what its public names and `estimators` need."""
+    docstring, *body = ast.parse(source).body
+    lines = source.split("\n")
+    imports, pieces, start = [], [], docstring.end_lineno
+    for node in body:
+        if isinstance(node, (ast.Import, ast.ImportFrom)):
+            imports.append(node)
+        else:
+            text = "\n".join(lines[start : node.end_lineno])
+            pieces.append(_Piece(text, _defined(node), _used(node)))
+        start = node.end_lineno
+    imported = {alias.asname or alias.name for node in imports for alias in node.names}
+    _check_names(estimators, pieces, imported)
+
+    public = sorted(piece.defines for piece in pieces if piece.defines[0] != "_")
+    uses = {piece.defines: piece.uses for piece in pieces}
+    needed, pending = set(), [*public, *estimators]
+    while pending:
+        if (name := pending.pop()) not in needed:
+            needed.add(name)
+            pending += uses.get(name, ())
+    return "\n".join(
+        [
+            *lines[: docstring.end_lineno],
+            "",
+            *_import_lines(imports, needed),
+            f"__all__ = {public}",
+            *(piece.text for piece in pieces if piece.defines in needed),
+            "",
+        ]
+    )
+
+
+def _defined(node: ast.stmt) -> str:
+    match node:
+        case ast.FunctionDef(name) | ast.ClassDef(name):
+            return name
+        case ast.Assign([ast.Name(name)]) | ast.AnnAssign(ast.Name(name)):
+            return name
+    raise AssertionError(f"line {node.lineno} of a template is not a definition")
+
+
+def _used(node: ast.stmt) -> frozenset[str]:
+    """Return the names that a statement reads and does not bind itself."""
+    read, bound = set(), set()
+    for part in ast.walk(node):
+        if isinstance(part, ast.Name):
+            (read if isinstance(part.ctx, ast.Load) else bound).add(part.id)
+        elif isinstance(part, ast.arg):
+            bound.add(part.arg)
+    # An argument cannot hide a name from the annotations beside it.
+    annotations = [
+        a.annotation
+        for a in ast.walk(getattr(node, "args", node))
+        if isinstance(a, ast.arg)
+    ]
+    named = {
+        n.id for a in annotations if a for n in ast.walk(a) if isinstance(n, ast.Name)
+    }
+    return frozenset(read - bound | named)
+
+
+def _check_names(
+    estimators: Sequence[str], pieces: Sequence[_Piece], imported: set[str]
+) -> None:
+    definitions = Counter(piece.defines for piece in pieces)
+    used = frozenset().union(*(piece.uses for piece in pieces))
+    for name in estimators:
+        hidden = name in imported or (name in used and hasattr(builtins, name))
+        if hidden or definitions[name] > 1:
+            raise LowbiasError(
+                f"the module has another use for the name {name!r}: rename the estimator"
+            )
+    [(name, count)] = definitions.most_common(1)
+    if count > 1:
+        raise LowbiasError(
+            f"the module would define {name!r} twice: rename an estimator"
+        )
+
+
+def _import_lines(
+    imports: Sequence[ast.Import | ast.ImportFrom], needed: set[str]
+) -> list[str]:
+    """Return the imports in use, merged and in the order that isort gives them."""
+    whole, parts = set(), defaultdict(set)
+    for node in imports:
+        for alias in node.names:
+            if (alias.asname or alias.name) not in needed:
+                continue
+            if isinstance(node, ast.Import):
+                whole.add((alias.name, f"import {ast.unparse(alias)}"))
+            else:
+                parts[node.module or ""].add(alias.name)
+    ordered = sorted(whole) + [
+        (module, f"from {module} import {', '.join(sorted(names))}")
+        for module, names in sorted(parts.items())
+    ]
+    lines = ["from __future__ import annotations", ""]
+    for standard in True, False:
+        lines += [
+            line
+            for module, line in ordered
+            if (module.partition(".")[0] in sys.stdlib_module_names) == standard
+        ]
+        lines.append("")
+    return lines

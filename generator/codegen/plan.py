@@ -1,0 +1,105 @@
+"""From a spec to the functions of its module, with the formulas behind each."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+
+from ..algebra.sizes import smallest_population
+from ..derivation.driver import (
+    bounded_plug_in,
+    derive_formula,
+    is_spread,
+    population_formula,
+    variance_target,
+)
+from ..derivation.formula import Formula
+from ..language.family import Choice
+from ..language.spec import Entry, Spec, located
+from ..language.target import Target, read_target
+
+Progress = Callable[[str], None]
+
+
+@dataclass(frozen=True)
+class Case:
+    """One formula of a function, and the values of the arguments that choose it."""
+
+    choices: Mapping[str, Choice]
+    target: Target
+    formula: Formula
+
+    def levels(self) -> Formula:
+        """Return what is computed: the formula, after what a bound is compared with."""
+        if self.target.options.bound is None:
+            return self.formula
+        first = bounded_plug_in(self.target, self.formula.ring)
+        return replace(self.formula, levels=(first, *self.formula.levels))
+
+    def fallback(self) -> float | None:
+        """Return the value past the bound, or None if that is the bound itself."""
+        fallback = self.target.options.fallback
+        return 0 if fallback is None and is_spread(self.target) else fallback
+
+
+@dataclass(frozen=True)
+class Function:
+    """One function of a module. A `twin` estimates the variance of its entry's."""
+
+    name: str
+    entry: Entry
+    cases: tuple[Case, ...]
+    twin: bool = False
+
+    def min_sizes(self, case: Case) -> tuple[int, ...]:
+        """Return the fewest rows of each sample that a case needs."""
+        if self.entry.resample:
+            return (smallest_population(term.weight for term in case.formula.terms()),)
+        return case.formula.min_sizes()
+
+
+def plan(
+    spec: Spec,
+    known: Mapping[Target, Formula] | None = None,
+    progress: Progress = lambda text: None,
+) -> list[Function]:
+    """Derive every formula of a spec, except those that are already `known`."""
+    functions = []
+    for number, entry in enumerate(spec.entries, 1):
+        cases, twins = [], []
+        with located(f"estimator {entry.name!r}" if len(spec.entries) > 1 else ""):
+            for choices, target in list(_targets(entry)):
+                chosen = " ".join(f"{k}={v}" for k, v in choices.items())
+                progress(f"[{number}/{len(spec.entries)}] {entry.name} {chosen}")
+                formula = (known or {}).get(target) or _formula(entry, target)
+                cases.append(Case(choices, target, formula))
+                if entry.variance:
+                    spread = variance_target(target, formula.order)
+                    twins.append(Case(choices, spread, derive_formula(spread)))
+        functions.append(Function(entry.name, entry, tuple(cases)))
+        if twins:
+            functions.append(
+                Function(f"{entry.name}_variance", entry, tuple(twins), True)
+            )
+    return functions
+
+
+def _formula(entry: Entry, target: Target) -> Formula:
+    if entry.resample:
+        return population_formula(target, target.options.order)
+    return derive_formula(target)
+
+
+def _targets(entry: Entry) -> Iterator[tuple[dict[str, Choice], Target]]:
+    """Yield each member of the family, if there is one, at each order on offer."""
+    family = entry.family
+    members = (
+        [({family.name: m}, family.bindings(m)) for m in family.members]
+        if family
+        else []
+    )
+    for choices, bindings in members or [({}, {})]:
+        for order in entry.orders or [entry.options.order]:
+            options = replace(entry.options, order=order)
+            ordered = {"order": order} if entry.orders and order else {}
+            yield choices | ordered, read_target(
+                entry.target, options, bindings=bindings
+            )

@@ -1,0 +1,103 @@
+"""Programs and features as Python text: what the back ends have in common."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from ..language.printer import ATOM, Printed, Printer
+from ..language.tree import Node, Parameter, whole_number
+from .program import Load, Program
+
+
+@dataclass(frozen=True)
+class Backend:
+    """How one kind of module writes what differs. Its templates do the rest."""
+
+    formula: Callable[[Mapping[str, str]], "FormulaPrinter"]
+    feature: Callable[[Mapping[str, str], Sequence[str]], "FeaturePrinter"]
+    data_type: str
+    row_options: Mapping[str, str]  # each keyword, with its type and default
+    keeps_fractions: bool
+
+
+class PythonPrinter(Printer):
+    """Prints Python. `parameters` has the keyword that each parameter goes by."""
+
+    times = " * "
+    over = " / "
+
+    def __init__(self, parameters: Mapping[str, str]) -> None:
+        self.parameters = parameters
+
+    def power(self, base: Node, exponent: Node) -> Printed:
+        if whole_number(exponent) is None:
+            return self.call("pow", (base, exponent))
+        return super().power(base, exponent)
+
+    def called(self, function: str, *args: Node) -> Printed:
+        return f"{function}({', '.join(map(self, args))})", ATOM
+
+    def fraction(self, value: Fraction) -> Printed:
+        """Return a constant that stays exact."""
+        if value.denominator == 1:
+            return str(value), ATOM
+        return f"Fraction({value.numerator}, {value.denominator})", ATOM
+
+
+class FeaturePrinter(PythonPrinter):
+    """Prints an expression of one row `x`, with the parameters in `p`."""
+
+    def __init__(self, parameters: Mapping[str, str], columns: Sequence[str]) -> None:
+        super().__init__(parameters)
+        self.columns = columns
+
+    def printed(self, node: Node) -> Printed:
+        if isinstance(node, Parameter):
+            return f'p["{self.parameters[node.name]}"]', ATOM
+        return super().printed(node)
+
+    def variable(self, name: str) -> str:
+        return f"x[{self.columns.index(name)}]"
+
+
+class _ExactPrinter(PythonPrinter):
+    """Prints a function of the sizes, which are integers and fractions."""
+
+    def number(self, value: Fraction) -> Printed:
+        return self.fraction(value)
+
+    def call(self, name: str, args: tuple[Node, ...]) -> Printed:
+        return self.called(f"_{name}", *args)
+
+
+class FormulaPrinter(PythonPrinter):
+    """Prints a program, which reads its inputs from `given`."""
+
+    exact = _ExactPrinter({})
+
+    def lines(self, program: Program) -> list[str]:
+        """Return the body of a generator function that yields each section's result."""
+        lines = []
+        for section in program.sections:
+            for statement in section.statements:
+                value = (self.exact if statement.exact else self)(statement.value)
+                lines.append(
+                    f"{statement.name} {'+=' if statement.adds else '='} {value}"
+                )
+            lines += [f"yield {self(section.result)}", ""]
+        return lines[:-1]
+
+    def printed(self, node: Node) -> Printed:
+        match node:
+            case Parameter(name):
+                return f'given.parameter("{self.parameters[name]}")', ATOM
+            case Load(what, sample, key):
+                method = {"n": "size", "u": "inverse_population"}.get(what, what)
+                arguments = [*map(str, key), *([f"sample={sample}"] if sample else [])]
+                return f"given.{method}({', '.join(arguments)})", ATOM
+        return super().printed(node)
+
+    def call(self, name: str, args: tuple[Node, ...]) -> Printed:
+        if name == "snap":
+            return self.called("given.snap", *args)
+        return self.called(f"_{name}", *args)

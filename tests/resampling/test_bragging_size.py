@@ -130,7 +130,7 @@ def test_m_does_not_depend_on_the_unit_or_the_origin(rule, scale, shift):
 
 
 @pytest.mark.filterwarnings("error")
-@given(st.lists(st.integers(-3, 3), min_size=5, max_size=30), st.sampled_from(RULES))
+@given(st.lists(st.integers(-3, 3), min_size=3, max_size=30), st.sampled_from(RULES))
 def test_m_is_always_within_its_bounds(x, rule):
     m = bragging_size(x, rule, min_fraction=0.3, n_resamples=20, rng=1)
     assert type(m) is int
@@ -149,6 +149,7 @@ def test_constant_data_take_m_equal_to_n(rule):
         (SAMPLES, {"variant": 3}, "variant must be one of 1, 2"),
         (SAMPLES, {"min_fraction": 0}, "min_fraction must lie"),
         ([1, 2, 3, 4, np.inf], {}, "nan or infinity"),
+        ([1, 2], {"rule": "BC2T"}, "a rule for m needs at least 3 observations"),
     ],
 )
 def test_bad_input(x, options, message):

@@ -54,7 +54,7 @@ def power(base: Poly, exponent: Rational) -> Poly:
     """Return a rational power."""
     ring = base.ring
     highest = max((abs(halves) for _, halves in base.powers()), default=2)
-    if highest * abs(exponent) > 2 * limits.DEGREE:
+    if highest * abs(Fraction(exponent)) > 2 * limits.DEGREE:
         raise LowbiasError(f"a power here is past the limit of {limits.DEGREE}")
     if exponent.denominator == 1 and exponent >= 0:
         return settled(base ** int(exponent))

@@ -113,7 +113,7 @@ class Ring:
                 key, top, bottom = key + factor, top * value, bottom * poly.denominator
             else:
                 longer.append(poly)
-        return prod(longer, start=Poly(self, {key: top}, bottom))  # type: ignore[call-overload]
+        return prod(longer, start=Poly(self, {key: top}, bottom))
 
 
 def memoised(

@@ -161,34 +161,16 @@ def irreducible_factors(poly: Poly) -> Factors:
     return result
 
 
-def smallest_size(weights: Iterable[Poly], sample: int) -> int:
-    """Return the least n above every pole that the weights have in that n."""
-    least = 1
-    for weight in weights:
-        ring = weight.ring
-        n = monomial(ring.index(SampleSize(sample)))
-        for index, halves in weight.powers():
-            match ring.generators[index]:
-                case Group(base) if halves < 0 and base.terms.keys() == {n, 0}:
-                    least = max(least, -base.terms[0] // base.terms[n] + 1)
-    return least
-
-
-def smallest_population(weights: Iterable[Poly]) -> int:
-    """Return the least N above every pole that the weights of one sample have in N."""
-    least = 1
-    for weight in weights:
-        ring = weight.ring
-        for generator in ring.reachable(weight):
-            match generator:
-                case Group(base) if base.terms.keys() == {
-                    0,
-                    *ring.inverse_population(0).terms,
-                }:
-                    least = max(
-                        least, -base.terms[max(base.terms)] // base.terms[0] + 1
-                    )
-    return least
+def poles(weights: Iterable[Poly], size: Poly) -> list[Fraction]:
+    """Return the values of `size`, an n or a 1/N, at which a weight divides by zero."""
+    ring, found = size.ring, []
+    groups = _groups(ring)
+    divisors = {key for weight in weights for key in weight.collect(groups)}
+    for index in {index for key in divisors for index, h in factors(key) if h < 0}:
+        [base] = ring.generators[index].arguments
+        if size and base.terms.keys() == {0, *size.terms}:
+            found.append(Fraction(-base.terms[0], base.terms[max(size.terms)]))
+    return found
 
 
 @memoised

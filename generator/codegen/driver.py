@@ -8,6 +8,7 @@ from functools import cache
 from types import ModuleType
 from typing import Any
 
+from ..collector import collector_paused
 from ..derivation.formula import Formula
 from ..errors import LowbiasError
 from ..language.options import Options, brief
@@ -28,6 +29,7 @@ BACKENDS = {"numpy": NUMPY, "stdlib": STDLIB}
 _AMBIGUOUS = {"I", "l", "O"}  # to ruff
 
 
+@collector_paused()
 def module_source(
     spec: Spec,
     known: Mapping[Target, Formula] | None = None,
@@ -47,6 +49,7 @@ def module_source(
     return header(spec) + exemption + formatted(source)
 
 
+@collector_paused()
 def compiled(spec: Spec, known: Mapping[Target, Formula] | None = None) -> ModuleType:
     """Return a spec's module, loaded from memory."""
     return loaded(_rendered(spec, _planned(spec, known)))

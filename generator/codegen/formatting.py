@@ -4,10 +4,10 @@ import re
 
 import black
 
-# An assignment that fits its line and has no brackets, which black leaves as it is.
-_OPERAND = r"\w+(?:\*\*\d+)?"
-_PLAIN = rf"(?=.{{0,88}}\n)    \w+ \+?= -?{_OPERAND}(?: [-+*/] {_OPERAND})*\n"
-_PLAIN_RUN = re.compile(rf"^(?:{_PLAIN}){{2,}}", re.MULTILINE | re.ASCII)
+# black leaves an assignment alone if it fits its line, unless it has one of these.
+_TOUCHED = r"= \(|\)\*\*|\*\*\(|,\)|\de[-+]|[(,]\n"
+_PLAIN = rf"(?=.{{0,88}}\n)(?!.*(?:{_TOUCHED}))    \w+ \+?= [-\w ,.()*+/]*[\w)]\n"
+_PLAIN_RUN = re.compile(rf"^(?:{_PLAIN})+", re.MULTILINE | re.ASCII)
 
 
 def formatted(source: str) -> str:

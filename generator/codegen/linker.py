@@ -64,7 +64,8 @@ def _defined(node: ast.stmt) -> str:
 
 def _used(node: ast.stmt) -> frozenset[str]:
     """Return the names that a statement reads and does not bind itself."""
-    read, bound = set(), set()
+    read: set[str] = set()
+    bound: set[str] = set()
     for part in ast.walk(node):
         if isinstance(part, ast.Name):
             (read if isinstance(part.ctx, ast.Load) else bound).add(part.id)

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
-from ..algebra.sizes import smallest_population
 from ..derivation.driver import (
     bounded_plug_in,
     derive_formula,
@@ -52,7 +51,7 @@ class Function:
     def min_sizes(self, case: Case) -> tuple[int, ...]:
         """Return the fewest rows of each sample that a case needs."""
         if self.entry.resample:
-            return (smallest_population(term.weight for term in case.formula.terms()),)
+            return (case.formula.min_population(),)
         return case.formula.min_sizes()
 
 

@@ -3,11 +3,16 @@
 A polynomial here is the tuple of its coefficients, from the constant up.
 """
 
+from collections.abc import Iterator
 from functools import cache
+from itertools import accumulate
+from operator import mul
 
 from .partitions import Partition, mobius, weight
 
 Coefficients = tuple[int, ...]
+
+_POINT = 1_000_003
 
 
 @cache
@@ -35,23 +40,49 @@ def falling(length: int, start: int = 0) -> Coefficients:
     return _times((-start, 1), falling(length - 1, start + 1))
 
 
-def k_numerator(partition: Partition) -> Coefficients:
-    """Return (n)_r / P(π) times the coefficient of (π) in the k-statistic k_r.
+def k_weight(partition: Partition) -> tuple[Coefficients, list[int]]:
+    """Return the weight of a product of sample moments in k_r, divided by P(π).
 
-    This is λ_π with e_j read as (-1)^(j-1) (j-1)! / (n)_j.
+    It is n^q λ_π, with e_j read as (-1)^(j-1) (j-1)! / (n)_j. The result is its
+    numerator, and the j of each n - j that divides it, in lowest terms.
     """
-    total = [0]
-    for j, c in enumerate(carver(partition)):
-        if j >= len(partition):  # Horner's rule over the factors n - j + 1
-            total = [a - (j - 1) * b for a, b in zip([0, *total], [*total, 0])]
-            total[0] += c * mobius(j)
-    return tuple(total[:-1])
+    r, q = sum(map(weight, partition)), len(partition)
+    c, poles = carver(partition)[q:], []
+    top = [sum(map(mul, c, row)) for row in _k_basis(r, q)]
+    value = sum(map(mul, top, _powers(r)))  # a factor's value must divide this
+    for j in range(1, r):
+        if value % (_POINT - j) == 0:
+            *quotient, remainder = _synthetic_division(top, j)
+            if not remainder:
+                top = quotient[::-1]
+                continue
+        poles.append(j)
+    return (0,) * (q - 1) + tuple(top), poles
+
+
+def _synthetic_division(polynomial: list[int], root: int) -> Iterator[int]:
+    """Divide by n - root: yield the quotient from the top down, then the remainder."""
+    return accumulate(reversed(polynomial), lambda above, c: above * root + c)
+
+
+@cache
+def _k_basis(r: int, q: int) -> list[Coefficients]:
+    """Return the coefficient of each n^k in (n)_r e_j, for j = q, ..., r - k."""
+    return [
+        tuple(mobius(j) * falling(r - j, j)[k] for j in range(q, r - k + 1))
+        for k in range(r - q + 1)
+    ]
+
+
+@cache
+def _powers(count: int) -> list[int]:
+    return [_POINT**k for k in range(count)]
 
 
 def _times(left: Coefficients, right: Coefficients) -> Coefficients:
     result = [0] * (len(left) + len(right) - 1)
     for i, a in enumerate(left):
         if a:
-            for j, b in enumerate(right, i):
-                result[j] += a * b
+            window = slice(i, i + len(right))
+            result[window] = [total + a * b for total, b in zip(result[window], right)]
     return tuple(result)

@@ -5,9 +5,8 @@ vectors and a plain integer is the vector of length one. All that follows theref
 serves the univariate and the multivariate case at once.
 """
 
-from collections import Counter
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, lru_cache
 from itertools import product
 from math import comb, factorial, prod
 
@@ -86,9 +85,10 @@ def count_partitions(total: Part) -> int:
 
 def symmetries(partition: Partition) -> int:
     """Count the orderings of a partition's parts that leave it unchanged."""
-    return prod(map(factorial, Counter(partition).values()))
+    return prod(factorial(partition.count(part)) for part in set(partition))
 
 
+@lru_cache(1 << 16)
 def set_partitions(partition: Partition) -> int:
     """Return P(π), the number of set partitions of this shape (Withers, 2015)."""
     blocks = prod(map(_factorial, partition))

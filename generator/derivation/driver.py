@@ -5,6 +5,7 @@ from dataclasses import replace
 from ..algebra.generators import Asymptotic, InversePopulation, SampleSize
 from ..algebra.moments import is_polynomial
 from ..algebra.ring import Ring
+from ..collector import collector_paused
 from ..errors import LowbiasError
 from ..language.functions import SAMPLING
 from ..language.target import Target
@@ -16,6 +17,7 @@ from .methods import DEFAULT_ORDER, estimator_of, expansion_of
 from .series import covariance_estimator
 
 
+@collector_paused()
 def derive_formula(target: Target) -> Formula:
     """Return the estimator of a target, in sample moments."""
     options = target.options

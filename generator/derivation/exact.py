@@ -11,21 +11,17 @@ from collections.abc import Callable, Mapping
 from functools import partial
 
 from ..algebra.elementary import inverse_falling_ratio
-from ..algebra.generators import Moment, Raw, SampleSize
-from ..algebra.moments import central_product, cumulant, moments_in, recentring
-from ..algebra.polynomial import Monomial, Poly, dot, factors, monomial
+from ..algebra.generators import Moment, Raw
+from ..algebra.moments import central_product, moments_in, recentring
+from ..algebra.polynomial import Monomial, Poly, dot, factors
 from ..algebra.ring import Ring, memoised
 from ..algebra.sizes import falling_ratio, simplified
-from ..combinatorics.carver import k_numerator
 from ..combinatorics.partitions import (
-    Part,
     Partition,
-    partitions,
-    set_partitions,
     weight,
 )
 from ..combinatorics.symmetric import augmented_to_power, power_to_augmented
-from .cost import expect_exact, partition_count
+from .cost import expect_exact
 
 
 def expectation(statistic: Poly) -> Poly:
@@ -40,11 +36,6 @@ def expectation(statistic: Poly) -> Poly:
 def unbiased(target: Poly) -> Poly:
     """Return the unbiased estimator of a polynomial in population moments."""
     ring = target.ring
-    top = max(moments_in(target), key=lambda moment: weight(moment.part), default=None)
-    # The count only spares us building a cumulant far longer than the target.
-    if top and not ring.finite and 1 < partition_count(top.part) <= len(target) ** 2:
-        if target == cumulant(ring, top.sample, top.part):
-            return k_statistic(ring, top.sample, top.part)
     for step, sample in enumerate(samples_in(target)):
         sizes = ring.inverse_population(sample), ring.inverse_size(sample)
         target = transfer(simplified(target) if step else target, sample, *sizes)
@@ -54,18 +45,6 @@ def unbiased(target: Poly) -> Poly:
 def samples_in(poly: Poly) -> list[int]:
     """Return the samples whose moments occur in `poly`."""
     return sorted({moment.sample for moment in moments_in(poly)})
-
-
-def k_statistic(ring: Ring, sample: int, part: Part) -> Poly:
-    """Return the unbiased estimator of one cumulant, by Carver's closed form."""
-    n, r = monomial(ring.index(SampleSize(sample))), weight(part)
-    below = inverse_falling_ratio(ring, ring.inverse_size(sample), r)
-    pairs = []
-    for pi in partitions(part, ones=False):
-        numerator = {n * j: c for j, c in enumerate(k_numerator(pi), len(pi) - r)}
-        moments = central_product(ring, sample, pi) * set_partitions(pi)
-        pairs.append((Poly(ring, numerator), moments * below))
-    return dot(ring, pairs)
 
 
 def transfer(poly: Poly, sample: int, source: Poly, destination: Poly) -> Poly:

@@ -1,5 +1,6 @@
 """What a derivation returns: weights in the sizes times bodies in the moments."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -9,7 +10,7 @@ from ..algebra.asymptotic import Expansion
 from ..algebra.generators import InversePopulation, SampleSize
 from ..algebra.polynomial import Monomial, Poly, dot, factors, monomial
 from ..algebra.ring import Ring
-from ..algebra.sizes import signed_content, smallest_size, split_weights
+from ..algebra.sizes import poles, signed_content, split_weights
 
 
 @dataclass(frozen=True)
@@ -53,14 +54,21 @@ class Formula:
     def min_sizes(self) -> tuple[int, ...]:
         """Return the fewest rows of each sample for which the formula has a meaning."""
         ring, sizes = self.ring, []
+        weights = [term.weight for term in self.terms()]
         for sample in range(len(ring.samples)):
             n = ring.index(SampleSize(sample))
-            least = smallest_size((term.weight for term in self.terms()), sample)
+            least = math.floor(max([0, *poles(weights, ring.size(sample))])) + 1
             for number, level in enumerate(self.levels):
                 if self.order and any(n in term.weight.indices() for term in level):
                     least = max(least, number + self.spare + 1)
             sizes.append(least)
         return tuple(sizes)
+
+    def min_population(self) -> int:
+        """Return the least N of the first sample for which the formula has a meaning."""
+        weights = [term.weight for term in self.terms()]
+        roots = poles(weights, self.ring.inverse_population(0))
+        return math.floor(max([0, *(1 / root for root in roots)])) + 1
 
 
 def closed_form(poly: Poly) -> Formula:

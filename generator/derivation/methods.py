@@ -7,6 +7,7 @@ from ..algebra.polynomial import Poly, factors
 from ..combinatorics.partitions import weight
 from ..errors import LowbiasError
 from . import cost, exact
+from .cumulants import k_statistic
 from .formula import Formula, closed_form, from_expansion
 from .series import expansion_estimator, series_levels
 
@@ -18,7 +19,7 @@ def estimator_of(target: Poly, order: int | None, form: str) -> Formula:
     ring = target.ring
     degree = degree_of(target)
     if order is None and degree is not None:
-        return closed_form(exact.unbiased(target))
+        return k_statistic(target) or closed_form(exact.unbiased(target))
     order = order or DEFAULT_ORDER
     if Asymptotic in ring.kinds(target):
         return expansion_estimator(target, order)

@@ -1,0 +1,39 @@
+"""The k-statistics of independent sampling, by Carver's closed form.
+
+This is what `exact.unbiased` gives for one cumulant, without its square tables.
+"""
+
+from ..algebra.generators import Group, Moment, SampleSize
+from ..algebra.moments import central_product, cumulant, moments_in
+from ..algebra.polynomial import Poly, monomial
+from ..combinatorics.carver import k_weight
+from ..combinatorics.partitions import partitions, set_partitions, weight
+from ..language.tree import CONDITIONS, operator_of
+from .cost import partition_count
+from .formula import Formula, Term
+
+
+def k_statistic(target: Poly) -> Formula | None:
+    """Return the unbiased estimator of a target that is one cumulant, else None."""
+    ring = target.ring
+    top = max(moments_in(target), key=lambda moment: weight(moment.part), default=None)
+    if top is None or ring.finite or not _is_cumulant(target, top):
+        return None
+    n, r = monomial(ring.index(SampleSize(top.sample))), weight(top.part)
+    below = [monomial(ring.index(Group(ring.term(n) - j))) for j in range(1, r)]
+    terms = []
+    for pi in partitions(top.part, ones=False):
+        numerator, poles = k_weight(pi)
+        key, ways = -sum(below[j - 1] for j in poles), set_partitions(pi)
+        fraction = Poly(ring, {key + n * j: c * ways for j, c in enumerate(numerator)})
+        terms.append(Term(fraction, central_product(ring, top.sample, pi)))
+    return Formula(ring, (tuple(terms),), exact=True)
+
+
+def _is_cumulant(target: Poly, top: Moment) -> bool:
+    ring = target.ring
+    if any(operator_of(feature) in CONDITIONS for feature in ring.features[top.sample]):
+        return False  # an indicator's moments are not free, and like terms must merge
+    # The count only spares us building a cumulant far longer than the target.
+    short = 1 < partition_count(top.part) <= len(target) ** 2
+    return short and target == cumulant(ring, top.sample, top.part)

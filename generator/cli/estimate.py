@@ -94,7 +94,8 @@ def file_layout(args: argparse.Namespace) -> "Layout":
 
 
 def run(args: argparse.Namespace) -> int:
-    from ..data.estimates import Design, estimate_file
+    from ..data.design import Design
+    from ..data.estimates import estimate_file
     from ..data.output import FORMATS
 
     parameters = _parameters(args.parameter)

@@ -1,0 +1,106 @@
+"""How the rows of a file were drawn: groups, counts and population sizes."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..errors import LowbiasError
+from .reader import Chunk
+from .table import plural, quoted
+
+MAX_COUNT = 10**18
+
+
+@dataclass(frozen=True)
+class Design:
+    """`counts` names columns. A population size is a number, or the name of one."""
+
+    by: str | None = None
+    counts: tuple[str, ...] = ()
+    population_sizes: tuple[float | str, ...] = ()
+    parameters: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def size_columns(self) -> list[str]:
+        """The columns that hold population sizes."""
+        return [size for size in self.population_sizes if isinstance(size, str)]
+
+    def check(self, samples: int) -> None:
+        """Refuse options that do not fit the number of samples."""
+        if len(self.counts) not in (0, 1, samples):
+            raise LowbiasError(
+                f"--counts is given {len(self.counts)} times, for "
+                f"{plural(samples, 'sample')}: give it once, or once per sample"
+            )
+        if len(self.population_sizes) not in (0, samples):
+            raise LowbiasError(
+                f"--population-size has {plural(len(self.population_sizes), 'size')}, "
+                f"for {plural(samples, 'sample')}. Commas separate the sizes of "
+                "samples, not thousands."
+            )
+
+    def counts_of(self, sample: int) -> str | None:
+        """Return the column that holds a sample's counts, if there is one."""
+        return self.counts[sample % len(self.counts)] if self.counts else None
+
+
+def check_whole(chunk: Chunk, name: str, least: int, what: str) -> None:
+    """Refuse the first value of a column that is not a whole number in range."""
+    column = chunk.columns[name]
+    values = np.where(column.missing, least, column.values)
+    bad = (values < least) | (values > MAX_COUNT) | (values % 1 != 0)
+    if bad.any():
+        raise LowbiasError(
+            f"{_cell(chunk, name, int(bad.argmax()))} is not {what}, which is a whole "
+            f"number from {least} to {MAX_COUNT:.0e}"
+        )
+
+
+class Populations:
+    """The population sizes of each group, as far as the file has shown them."""
+
+    def __init__(self, design: Design) -> None:
+        self.sizes = design.population_sizes
+        self.found = {name: np.zeros(0, np.int64) for name in design.size_columns}
+
+    def read(self, chunk: Chunk) -> None:
+        """Take in a chunk. A size may be on every row of its group, or on just one."""
+        for name, known in self.found.items():
+            check_whole(chunk, name, 1, "a population size")
+            known = self.found[name] = np.pad(
+                known, (0, len(chunk.labels) - len(known))
+            )
+            rows = np.flatnonzero(~chunk.columns[name].missing & (chunk.groups >= 0))
+            sizes = chunk.columns[name].values[rows].astype(np.int64)
+            groups, first = np.unique(chunk.groups[rows], return_index=True)
+            known[groups] = np.where(known[groups], known[groups], sizes[first])
+            expected = known[chunk.groups[rows]]
+            for at in np.flatnonzero(sizes != expected)[:1]:
+                raise LowbiasError(
+                    f"{_cell(chunk, name, rows[at])} differs from {expected[at]}, the "
+                    "population size on an earlier row. A group has one; --by sets "
+                    "the groups."
+                )
+
+    def of(self, group: int, observed: Sequence[int]) -> list[float]:
+        """Return a group's sizes, once they are known to hold what was observed."""
+        sizes = []
+        for given, n in zip(self.sizes, observed):
+            size = int(self.found[given][group]) if isinstance(given, str) else given
+            if not size and n:
+                raise LowbiasError(
+                    f"column {quoted(str(given))} has no population size"
+                )
+            if size < n:
+                raise LowbiasError(
+                    f"there are {plural(n, 'observation')}, more than the population "
+                    f"size, {size:,}"
+                )
+            sizes.append(size)
+        return sizes
+
+
+def _cell(chunk: Chunk, name: str, index: int) -> str:
+    value = str(chunk.columns[name].values[index]).removesuffix(".0")
+    return f"row {chunk.rows[index]}, column {quoted(name)}: {value}"

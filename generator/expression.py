@@ -61,6 +61,11 @@ class Expression:
         definitions = self._displayed[1].definitions
         return {symbol.name: unparse(tree) for symbol, tree in definitions.items()}
 
+    @property
+    def legend(self) -> list[str]:
+        """The symbols of the printed formula, explained a line each."""
+        return self._displayed[1].legend()
+
     def latex(self) -> str:
         """Return the formula for math mode; a long one needs amsmath."""
         return as_latex(self._displayed[0])

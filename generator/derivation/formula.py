@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from itertools import product
 
 from ..algebra.asymptotic import Expansion
@@ -57,7 +58,7 @@ class Formula:
         weights = [term.weight for term in self.terms()]
         for sample in range(len(ring.samples)):
             n = ring.index(SampleSize(sample))
-            least = math.floor(max([0, *poles(weights, ring.size(sample))])) + 1
+            least = _above(poles(weights, ring.size(sample)))
             for number, level in enumerate(self.levels):
                 if self.order and any(n in term.weight.indices() for term in level):
                     least = max(least, number + self.spare + 1)
@@ -68,7 +69,11 @@ class Formula:
         """Return the least N of the first sample for which the formula has a meaning."""
         weights = [term.weight for term in self.terms()]
         roots = poles(weights, self.ring.inverse_population(0))
-        return math.floor(max([0, *(1 / root for root in roots)])) + 1
+        return _above(1 / root for root in roots)
+
+
+def _above(roots: Iterable[Fraction]) -> int:
+    return max([0, *map(math.floor, roots)]) + 1
 
 
 def closed_form(poly: Poly) -> Formula:

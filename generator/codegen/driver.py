@@ -59,6 +59,7 @@ def loaded(source: str) -> ModuleType:
     """Run the text of a generated module."""
     module = ModuleType("lowbias.compiled")
     exec(compile(source, "<lowbias>", "exec"), vars(module))
+    vars(module)["__source__"] = source  # for processes that need the module too
     # No other process can import this module, so its summaries travel as plain data.
     module.Summary.__reduce__ = lambda self: (_restored, (self.to_dict(),))
     return module

@@ -10,6 +10,9 @@ from .errors import LowbiasError as LowbiasError
 
 if TYPE_CHECKING:
     from .audit.checking import check as check
+    from .audit.verification import verify as verify
+    from .distribution import edgeworth as edgeworth
+    from .distributed import estimate_dask as estimate_dask
     from .estimator import Estimator as Estimator
     from .estimator import derive as derive
     from .expression import Expression as Expression
@@ -25,7 +28,10 @@ _HOMES = {
     "bracket": "expression",
     "check": "audit.checking",
     "derive": "estimator",
+    "edgeworth": "distribution",
+    "estimate_dask": "distributed",
     "expectation": "expression",
+    "verify": "audit.verification",
     "von_mises": "expression",
 }
 

@@ -1597,7 +1597,7 @@ def bragging_size(
     --------
     >>> x = np.linspace(0, 1, 50) ** 8
     >>> bragging_size(x), bragging_size(x, min_fraction=0.2)
-    (5, 10)
+    (8, 10)
     """
     _check_choice("rule", rule, (*_BOOTSTRAP_RULES, *_MOMENT_RULES))
     _check_choice("variant", variant, (1, 2))
@@ -2714,9 +2714,8 @@ class _Table(NamedTuple):
             for at, name in enumerate(self.choices)
             if name in chosen
         }
-        if len(wanted) == len(self.choices):
-            if formula := self.formulas.get(tuple(wanted.values())):
-                return [formula]
+        if formula := self.formulas.get(tuple(wanted.values())):
+            return [formula]
         for at, (name, allowed) in enumerate(self.choices.items()):
             if at in wanted and all(key[at] != wanted[at] for key in self.formulas):
                 raise ValueError(f"{name} must be {allowed}, not {chosen[name]!r}")
@@ -2749,7 +2748,8 @@ def _parameters(given: Mapping[str, Any]) -> dict[str, Any]:
     for name, value in given.items():
         if not isinstance(value, numbers.Real):
             raise TypeError(f"{name} must be one real number, not {value!r}")
-        if not abs(value) < 2**1023:
+        number: Any = value
+        if not abs(number) < 2**1023:
             raise ValueError(f"{name} must be finite, not {value!r}")
         if isinstance(value, numbers.Integral):
             values[name] = int(value)
@@ -2991,7 +2991,7 @@ def _axes(axis: Any, ndim: int) -> list[int]:
     if axis is None:
         return list(range(ndim))
     given = axis if isinstance(axis, (tuple, list)) else [axis]
-    if not all(isinstance(a, numbers.Integral) and type(a) is not bool for a in given):
+    if not all(type(a) is int or isinstance(a, np.integer) for a in given):
         raise TypeError(
             f"axis must be an integer, a tuple of them or None, not {axis!r}"
         )
@@ -3078,7 +3078,7 @@ def _two_floats(block: Any) -> tuple[Any, Any]:
 
 
 def _checked_counts(counts: Any) -> Any:
-    if (counts != counts).any():
+    if np.not_equal(counts, counts).any():
         raise ValueError("counts must not be missing: each is a number of rows")
     if (counts < 0).any():
         raise ValueError("counts must not be negative: each is a number of rows")
@@ -3475,14 +3475,12 @@ _SLICES_AT_ONCE = 2**13
 
 
 class _Inputs(NamedTuple):
-    """What a formula reads, for some slices that have the same sizes."""
+    """What a formula reads, for one slice or for several that have the same sizes."""
 
-    samples: Sequence[_Moments]
-    indices: Sequence[_Index]
-    slices: Sequence[Any]
+    mean: Callable[..., Any]
+    central: Callable[..., Any]
     sizes: Sequence[tuple[int, Any]]
     parameters: Mapping[str, Any]
-    number: Any  # takes a value and a power of two to their product
 
     def size(self, sample: int = 0) -> Any:
         return self.sizes[sample][0]
@@ -3493,23 +3491,29 @@ class _Inputs(NamedTuple):
     def parameter(self, name: str) -> Any:
         return np.float64(self.parameters[name])
 
+    def snap(self, value: Any, size: Any) -> Any:
+        """Return 0 for a value within the rounding error of terms of this size."""
+        return value * np.logical_not(abs(value) <= _ROUNDING * size)
+
+
+class _Slices(NamedTuple):
+    """The moments of some slices of each sample, as `number(value, exponent)`."""
+
+    samples: Sequence[_Moments]
+    indices: Sequence[_Index]
+    slices: Sequence[Any]
+    number: Any = np.ldexp
+
     def mean(self, feature: int, sample: int = 0) -> Any:
         moments = self.samples[sample]
         at = self.indices[sample].places[feature], self.slices[sample]
         return self.number(moments.origin[at] + moments.offset[at], 0)
 
     def central(self, *key: int, sample: int = 0) -> Any:
-        moments, index, at = (
-            self.samples[sample],
-            self.indices[sample],
-            self.slices[sample],
-        )
+        moments, at = self.samples[sample], self.slices[sample]
+        index = self.indices[sample]
         exponent = sum(k * moments.exponent[j, at] for j, k in zip(index.places, key))
         return self.number(moments.central[index.row(key), at], exponent)
-
-    def snap(self, value: Any, size: Any) -> Any:
-        """Return 0 for a value within the rounding error of terms of this size."""
-        return value * np.logical_not(abs(value) <= _ROUNDING * size)
 
 
 def _evaluate(
@@ -3532,9 +3536,9 @@ def _evaluate(
         except ValueError as error:
             too_short.append(error)
             continue
-        given = _Inputs(samples, indices, slices, design(sizes), parameters, np.ldexp)
+        own = _Slices(samples, indices, slices)
         try:
-            result[places] = _value(formula, given)
+            result[places] = _value(formula, own, design(sizes), parameters)
         except ZeroDivisionError:
             too_short.append(_pole_in_sizes(name))
     if too_short and len(too_short) == len(groups):
@@ -3564,21 +3568,91 @@ def _by_sizes(
             ]
 
 
-def _value(formula: _Formula, given: _Inputs) -> Any:
+def _value(
+    formula: _Formula,
+    moments: _Slices,
+    sizes: Sequence[tuple[int, Any]],
+    parameters: Mapping[str, Any],
+) -> Any:
     """Evaluate in float64, and again with wide exponents if any step left its range."""
+
+    def series(source: _Slices) -> list[Any]:
+        given = _Inputs(source.mean, source.central, sizes, parameters)
+        return list(itertools.islice(formula.terms(given), formula.length))
+
     with np.errstate(all="ignore"):
         try:
             with np.errstate(over="raise", under="raise"):
-                terms = list(itertools.islice(formula.terms(given), formula.length))
+                terms = series(moments)
         except FloatingPointError:
-            wide = formula.terms(given._replace(number=_Wide))
-            terms = [
-                (_Wide(0) + t).floats() for t in itertools.islice(wide, formula.length)
-            ]
-        total = formula.guard(terms, given.parameters) if formula.guard else sum(terms)
-        for sample, at in zip(given.samples, given.slices):
+            wide = series(moments._replace(number=_Wide))
+            terms = [(_Wide(0) + term).floats() for term in wide]
+        total = formula.guard(terms, parameters) if formula.guard else sum(terms)
+        for sample, at in zip(moments.samples, moments.slices):
             total = total + sum(0 * sample.origin[:, at])  # nan if a row was not finite
         return total
+
+
+_SHORT_VECTOR = 4096
+
+
+def _shortcut(
+    formula: _Formula,
+    data: Sequence[Any],
+    rows: _Rows,
+    parameters: Mapping[str, Any],
+    design: _Design,
+) -> Any:
+    """Return the value on short float vectors, or None if the general way is needed.
+
+    The arithmetic is that of one block. For short data, the bookkeeping of slices,
+    counts and scales would take several times as long.
+    """
+    needs, plain = formula.needs[0], tuple(range(len(data)))
+    if needs.features != plain or rows.counts is not None or formula.guard:
+        return None
+    if len(formula.needs) > 1 or rows[:3] != (0, "propagate", False):
+        return None
+    for x in data:
+        if (
+            type(x) is not np.ndarray
+            or x.dtype != float
+            or x.shape != data[0].shape[:1]
+        ):
+            return None
+    n, means = len(data[0]), []
+    if not needs.min_size <= n <= _SHORT_VECTOR:
+        return None
+    powers: dict[tuple[int, ...], Any] = {}  # by the columns that are multiplied
+
+    def power(factors: tuple[int, ...]) -> Any:
+        if factors not in powers:
+            half = len(factors) // 2
+            powers[factors] = power(factors[:half]) * power(factors[half:])
+        return powers[factors]
+
+    def central(*key: int) -> Any:
+        factors = sum([(j,) * order for j, order in enumerate(key)], ())
+        half = len(factors) // 2
+        return power(factors[:half]).dot(power(factors[half:])) / n
+
+    limit = 2.0 ** (900 / max(map(sum, needs.moments), default=2))
+    try:
+        with np.errstate(all="raise"):
+            for j, x in enumerate(data):
+                origin = np.add.reduce(x) / n
+                powers[j,] = deviations = x - origin
+                offset = np.add.reduce(deviations) / n
+                deviations -= offset
+                means.append(origin + offset)
+                sd = math.sqrt(deviations.dot(deviations) / n)
+                if not max(1 / limit, abs(origin) * 2.0**-40) < sd < limit / n:
+                    return None
+            given = _Inputs(means.__getitem__, central, design([n]), parameters)
+            terms = itertools.islice(formula.terms(given), formula.length)
+            return sum(terms, np.float64(0))
+    except ArithmeticError:
+        return None
 
 
 _SUMMARY_FORMAT = {
@@ -3611,8 +3685,8 @@ class Summary:
         sizes = tuple(sample.size() for sample in self._samples)
         return sizes if len(sizes) > 1 else (*sizes, 0)[0]
 
-    def __add__(self, other: Summary) -> Summary:
-        if type(other) is int and other == 0:  # the start of sum()
+    def __add__(self, other: Summary | int) -> Summary:
+        if isinstance(other, int) and other == 0:  # the start of sum()
             return self
         if not _is_summary(other):
             return NotImplemented
@@ -3626,8 +3700,9 @@ class Summary:
     def __radd__(self, other: Any) -> Summary:
         return self.__add__(other)
 
-    def __eq__(self, other: Any) -> bool:
-        return _is_summary(other) and bool(self.to_dict() == other.to_dict())
+    def __eq__(self, other: object) -> bool:
+        theirs: Any = other
+        return _is_summary(theirs) and bool(self.to_dict() == theirs.to_dict())
 
     def __repr__(self) -> str:
         held = "; ".join(str(sample.contents) for sample in self._samples)
@@ -3811,6 +3886,8 @@ def _estimate(
     """Evaluate a function of this module on data, or on their summaries."""
     [formula] = _TABLES[name].matching(choices or {})
     values = _parameters(parameters or {})
+    if (result := _shortcut(formula, data, rows, values, design)) is not None:
+        return result
     if not any(map(_is_summary, data)):
         samples = _measured([formula], data, rows, values)
     elif not all(part is None or _is_summary(part) for part in data):

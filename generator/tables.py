@@ -156,7 +156,8 @@ class _Builder:
         sample, population = _BASES[self.kind]
         left, right = (f"E {sample[0]}", rf"\operatorname{{E}}{sample[1]}"), population
         if self.request.inverse:
-            sizes, left, right = sizes[::-1], population, sample
+            left = f"estimate {population[0]}", rf"\widehat{{{population[1]}}}"
+            sizes, right = sizes[::-1], sample
         for pi, row in matrix(self.kind, self.total, *sizes).items():
             if self.request.ones or min(map(weight, pi)) > 1:
                 terms = [

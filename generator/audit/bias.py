@@ -16,7 +16,8 @@ from ..derivation.formula import Formula, closed_form, from_expansion
 from ..derivation.sampling import sampling_cumulant
 from ..errors import LowbiasError
 from ..language.target import Target
-from ..language.tree import Variable
+from ..language.tree import Variable, children
+from ..notation.layout import Layout
 from .evidence import AGREED, DIGITS
 from .oracles import Design, Undefined, real
 from .trials import rough_parts, trials
@@ -94,7 +95,8 @@ def is_zero(poly: Poly, targets: list[Target]) -> bool:
     constants = [g.tree for g in ring.generators if isinstance(g, Constant)]
     if all(isinstance(feature, Variable) for feature in features):
         return False
-    if Moment not in ring.kinds(poly) or rough_parts([*features, *constants]):
+    switches = any(children(tree) for tree in constants)  # such as u > 0
+    if Moment not in ring.kinds(poly) or switches or rough_parts(features):
         return False
     return vanishes_on_data(poly, targets)
 
@@ -105,7 +107,7 @@ def vanishes_on_data(poly: Poly, targets: list[Target]) -> bool:
     designs = [Design(101 + 6 * i, 997 + 12 * i) for i in range(len(ring.samples))]
     with mpmath.workdps(DIGITS):
         for point in islice(trials(targets, _ROWS), 5):
-            value = evaluator(ring, replace(point, designs=designs))
+            value = evaluator(Layout.of(ring, [poly]), replace(point, designs=designs))
             try:
                 terms = [real(value(ring.term(*term))) for term in poly.items()]
             except Undefined:

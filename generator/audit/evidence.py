@@ -1,11 +1,13 @@
 """Put a claim about an expectation to the oracles, and say what came of it."""
 
 import random
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cache, partial
+from functools import partial
 from itertools import islice
+from math import inf
 
 import mpmath
 
@@ -32,7 +34,7 @@ AGREED = 70  # of those, the digits that must agree
 _FEW = 60  # samples in one sum, unless it takes more to have three rows, or two
 _AFFORDED = {3: 600, 2: 4_000}
 _LARGE = 10**9  # n, for the order of a bias
-_TRIED = 12  # populations, before a claim is left unchecked
+_TRIED = 30  # populations, before a claim is left unchecked
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,7 @@ class Claim:
     """That the mean of `statistic` over all samples is `truth` of the population.
 
     `targets` say which data both are defined on, and `least` has the smallest sizes.
+    A statistic that is not `averaged` is a function of the population itself.
     """
 
     statistic: Quantity
@@ -55,12 +58,15 @@ class Claim:
     targets: Sequence[Target]
     finite: bool
     least: Sequence[int]
+    averaged: bool = True
 
     def sides(self, point: Point, degree: int | None = None) -> tuple[Value, Value]:
         def statistic(*samples: Rows) -> Value:
             return self.statistic(replace(point, data=samples))
 
         truth = self.truth(point)
+        if not self.averaged:
+            return self.statistic(point), truth
         return expectation(statistic, point.data, point.designs, degree), truth
 
 
@@ -79,66 +85,89 @@ def shown(value: Value, digits: int = 17) -> str:
 
 def by_enumeration(claim: Claim) -> Finding:
     """Test that a claim is exact, on every sample from a small population."""
-    depth, reason = _depth(claim), "no population was found that it is defined on"
-    with mpmath.workdps(DIGITS):
-        for extra in (1, 4, 10):
-            designs = [Design(least + extra) for least in claim.least]
-            if not (rows := _rows(designs, None, depth)):
-                reason = "there are too many samples to enumerate"
-                break
-            sizes = [2 * design.n + rows + 3 for design in designs]
-            if claim.finite:
-                designs = [Design(d.n, size) for d, size in zip(designs, sizes)]
-            for point in _populations(claim, rows, sizes):
-                try:
-                    mean, truth = claim.sides(replace(point, designs=designs))
-                except Undefined:
-                    continue
-                where = f"every sample of {_listed(d.n for d in designs)} from "
-                where += _listed(sizes) if claim.finite else f"{rows} points"
-                if not agree(mean, truth):
-                    gap = shown(difference(mean, truth), 3)
-                    return Finding(False, f"the mean over {where} is off by {gap}")
-                exact = isinstance(difference(mean, truth), Fraction)
-                how = "exactly" if exact else f"to {AGREED} digits"
-                return Finding(True, f"the mean over {where} agrees {how}")
-    return Finding(None, reason)
+    finding = Finding(None, "there are too many samples to enumerate")
+    for extra in (1, 4, 10):  # past any pole in n
+        sizes = [least + extra for least in claim.least]
+        if not (rows := _rows(list(map(Design, sizes)), None, _depth(claim))):
+            break
+        totals = [2 * n + rows + 3 for n in sizes]
+        designs = [
+            Design(n, N if claim.finite else None) for n, N in zip(sizes, totals)
+        ]
+        points = (
+            replace(p, designs=designs) for p in _populations(claim, rows, totals)
+        )
+        with mpmath.workdps(DIGITS):
+            finding = _first(claim, points, partial(_enumerated, claim))
+        if finding.passed is not None:
+            break
+    return finding
+
+
+def _enumerated(claim: Claim, point: Point) -> Finding:
+    mean, truth = claim.sides(point)
+    sizes = _listed(design.n for design in point.designs)
+    source = _listed(rows.size for rows in point.data)
+    source = source if claim.finite else f"{len(point.data[0].counts)} points"
+    text = f"the mean over every sample of {sizes} from {source}"
+    gap = difference(mean, truth)
+    if not agree(mean, truth):
+        return Finding(False, f"{text} is off by {shown(gap, 3)}")
+    how = "exactly" if isinstance(gap, Fraction) else f"to {AGREED} digits"
+    return Finding(True, f"{text} agrees {how}")
 
 
 def by_order(claim: Claim, order: float, relative: bool = True) -> Finding:
-    """Test that the error of a claim falls as n^-order, or that much faster than the
-    truth does if `relative`."""
+    """Test that a claim's error, perhaps `relative` to the truth, is O(n^-order)."""
     degree = 2 * max(1, int(order + 0.5))
     inner = degree + 2 * max(1, _heaviest(claim) - 1)
-    designs, depth = [Design(_LARGE)] * len(claim.least), _depth(claim)
+    designs, depth = _large(claim, _LARGE), _depth(claim)
     if not (rows := _rows(designs, inner if depth else degree, depth)):
         return Finding(None, "there are too many samples to sum over")
+
+    def measured(point: Point) -> Finding:
+        error = partial(_error, claim, point, degree, relative)
+        found = decay(error, _LARGE, mpmath.mpf(10) ** -(AGREED + 6 * inner))
+        rate = f"falls as n^{0 - round(found, 2):g}" if found < inf else "vanishes"
+        sums = "hypergeometric" if claim.finite else "multinomial"
+        text = f"by {sums} sums on {rows} points, the error {rate}"
+        passed = found > order - 0.02
+        return Finding(passed, text if passed else f"{text}, not as n^{-order:g}")
+
     # The weights of a rule cancel to about n^(-degree / 2), and so does the bias.
     with mpmath.workdps(DIGITS + 12 * inner):
-        for point in _populations(claim, rows, [20] * len(designs)):
-            point = replace(point, data=list(map(_rounded, point.data)), degree=inner)
-            error = cache(partial(_error, claim, point, degree, relative))
-            try:
-                found = decay(error, _LARGE, mpmath.mpf(10) ** -(AGREED + 6 * inner))
-            except Undefined:
-                continue
-            sums = "hypergeometric" if claim.finite else "multinomial"
-            rate = (
-                "vanishes"
-                if found == mpmath.inf
-                else f"falls as n^{0 - round(found, 2):g}"
-            )
-            text = f"by {sums} sums on {rows} points, the error {rate}"
-            if found < order - 0.02:
-                return Finding(False, f"{text}, not as n^{-order:g}")
-            return Finding(True, text)
-    return Finding(None, "no population was found that it is defined on")
+        points = (
+            Point(list(map(_rounded, p.data)), designs, p.parameters, inner)
+            for p in _populations(claim, rows, [20] * len(designs))
+        )
+        return _first(claim, points, measured)
+
+
+def _first(
+    claim: Claim, points: Iterable[Point], test: Callable[[Point], Finding]
+) -> Finding:
+    """Test at the first point in the domain, if possible one where the truth is not 0."""
+    cause, zeros = "", []
+    for point in points:
+        try:
+            if not agree(claim.truth(point), 0):
+                return test(point)
+            zeros.append(point)
+        except Undefined as error:
+            cause = f" ({error})"
+    for point in zeros[:1]:
+        with suppress(Undefined):
+            return test(point)
+    return Finding(None, f"no population was found in its domain{cause}")
+
+
+def _large(claim: Claim, n: int) -> list[Design]:
+    sizes = [n * (sample + 1) for sample in range(len(claim.least))]
+    return [Design(m, 3 * m + n if claim.finite else None) for m in sizes]
 
 
 def _error(claim: Claim, point: Point, degree: int, relative: bool, n: int) -> Value:
-    sizes = [n * (sample + 1) for sample in range(len(point.data))]
-    designs = [Design(m, 3 * m + n if claim.finite else None) for m in sizes]
-    mean, truth = claim.sides(replace(point, designs=designs), degree)
+    mean, truth = claim.sides(replace(point, designs=_large(claim, n)), degree)
     error = real(difference(mean, truth))
     return error / real(truth) if relative and not agree(truth, 0) else error
 

@@ -14,14 +14,15 @@ from ..algebra.generators import (
     SampleSize,
 )
 from ..algebra.polynomial import Poly, factors
-from ..algebra.ring import Ring
-from ..combinatorics.partitions import unpack, weight
+from ..combinatorics.partitions import weight
 from ..derivation.driver import derive_formula
 from ..derivation.formula import Formula
 from ..language.target import Target
-from ..language.tree import Node, apply, children, number, whole_number
+from ..language.tree import Node, children, whole_number
+from ..notation.layout import Layout
 from .oracles import Design, Rows, Value, evaluate
 from .oracles.arithmetic import operate, power, product, total
+from .oracles.definitions import joint
 from .trials import Point
 
 Quantity = Callable[[Point], Value]
@@ -39,7 +40,14 @@ def defined(target: Target) -> Quantity:
         )
         return derived(derive_formula(replace(target, tree=inner, options=options)))
 
+    last: list[tuple[Point, Value]] = []  # a sampling moment is dear, and asked twice
+
     def value(point: Point) -> Value:
+        if not last or last[0][0] != point:
+            last[:] = [(point, computed(point))]
+        return last[0][1]
+
+    def computed(point: Point) -> Value:
         def estimate(node: Node, data: Sequence[Rows], by: Sequence[Design]) -> Value:
             return estimator(node)(replace(point, data=data, designs=by))
 
@@ -51,20 +59,42 @@ def defined(target: Target) -> Quantity:
 
 def derived(formula: Formula) -> Quantity:
     """Return a formula as a function."""
-    return lambda point: total(level_values(formula, point))
+    layout = layout_of(formula)
+    return lambda point: total(level_values(formula, evaluator(layout, point)))
 
 
-def level_values(formula: Formula, point: Point) -> list[Value]:
-    """Return the value of each level of a formula."""
-    value = evaluator(formula.ring, point)
+def layout_of(formula: Formula) -> Layout:
+    """Return the features that a formula takes moments of."""
+    return Layout.of(formula.ring, (term.body for term in formula.terms()))
+
+
+def level_values(formula: Formula, value: Callable[[Poly], Value]) -> list[Value]:
+    """Return the value of each level of a formula, given an `evaluator`."""
     return [
         total(product([value(term.weight), value(term.body)]) for term in level)
         for level in formula.levels
     ]
 
 
-def evaluator(ring: Ring, point: Point) -> Callable[[Poly], Value]:
+class Moments:
+    """The moments of a layout's features at one point, by their definitions."""
+
+    def __init__(self, layout: Layout, point: Point) -> None:
+        self._raw = cache(
+            lambda sample: joint(layout.features(sample), point.data, point.parameters)
+        )
+        self._centred = cache(lambda sample: self._raw(sample).centred())
+
+    def mean(self, feature: int, sample: int = 0) -> Value:
+        return self._raw(sample).mean(feature)
+
+    def central(self, *orders: int, sample: int = 0) -> Value:
+        return self._centred(sample).moment(orders)
+
+
+def evaluator(layout: Layout, point: Point) -> Callable[[Poly], Value]:
     """Return a function that evaluates polynomials, in Fractions where it can."""
+    ring, moments = layout.ring, Moments(layout, point)
 
     @cache
     def generator(index: int) -> Value:
@@ -81,7 +111,10 @@ def evaluator(ring: Ring, point: Point) -> Callable[[Poly], Value]:
             case Constant(tree):
                 return evaluate(tree, (), (), point.parameters)
         assert isinstance(found, Moment)
-        return evaluate(_definition(ring, found), point.data, (), point.parameters)
+        orders = layout.exponents(found.sample, found.part)
+        if weight(found.part) == 1:
+            return moments.mean(orders.index(1), found.sample)
+        return moments.central(*orders, sample=found.sample)
 
     @cache
     def raised(index: int, halves: int) -> Value:
@@ -94,11 +127,3 @@ def evaluator(ring: Ring, point: Point) -> Callable[[Poly], Value]:
         )
 
     return value
-
-
-def _definition(ring: Ring, moment: Moment) -> Node:
-    pairs = zip(ring.features[moment.sample], unpack(moment.part))
-    features, orders = zip(*((feature, number(r)) for feature, r in pairs if r))
-    if weight(moment.part) == 1:
-        return apply("mean", *features)
-    return apply("central", apply("list", *features), apply("list", *orders))

@@ -43,8 +43,15 @@ def evaluate(
     return _Scope(data, designs, parameters or {}, estimate, degree).value(tree, {})
 
 
+def joint(
+    features: Sequence[Node], data: Sequence[Rows], parameters: Mapping[str, Value]
+) -> "Joint":
+    """Return the distribution of some expressions of one row."""
+    return _Scope(data, (), parameters, None, None).over_rows(features)
+
+
 @dataclass(frozen=True)
-class _Joint:
+class Joint:
     """The joint distribution of some quantities: chances, and a column for each."""
 
     chances: Sequence[Fraction]
@@ -59,10 +66,10 @@ class _Joint:
     def mean(self, position: int = 0) -> Value:
         return self.moment([0] * position + [1])
 
-    def centred(self) -> "_Joint":
+    def centred(self) -> "Joint":
         means = map(self.mean, range(len(self.columns)))
         columns = [[difference(v, m) for v in c] for c, m in zip(self.columns, means)]
-        return _Joint(self.chances, columns)
+        return Joint(self.chances, columns)
 
     def cumulant(self, orders: Sequence[int]) -> Value:
         """Use the recurrence that comes of differentiating M = exp(K)."""
@@ -126,21 +133,21 @@ class _Scope:
         over = self.over_samples if op in SAMPLING else self.over_rows
         return _summary(op.removeprefix("sampling_"), over(subjects), orders)
 
-    def over_rows(self, subjects: Sequence[Node]) -> _Joint:
+    def over_rows(self, subjects: Sequence[Node]) -> Joint:
         name = next(v.name for subject in subjects for v in row_variables(subject))
         own = next(rows for rows in self.data if name in rows.columns)
         kept = [i for i, count in enumerate(own.counts) if count]
         rows = [{name: c[i] for name, c in own.columns.items()} for i in kept]
         chances = [Fraction(own.counts[i], own.size) for i in kept]
-        return _Joint(chances, [[self.value(s, row) for row in rows] for s in subjects])
+        return Joint(chances, [[self.value(s, row) for row in rows] for s in subjects])
 
-    def over_samples(self, subjects: Sequence[Node]) -> _Joint:
+    def over_samples(self, subjects: Sequence[Node]) -> Joint:
         chances, drawn = zip(*outcomes(self.data, self.designs, self.degree))
         scopes = [replace(self, data=samples, known={}) for samples in drawn]
-        return _Joint(chances, [[s.value(t, {}) for s in scopes] for t in subjects])
+        return Joint(chances, [[s.value(t, {}) for s in scopes] for t in subjects])
 
 
-def _summary(op: str, joint: _Joint, orders: Sequence[int]) -> Value:
+def _summary(op: str, joint: Joint, orders: Sequence[int]) -> Value:
     match op:
         case "mean" | "moment":
             return joint.moment(orders)

@@ -1,0 +1,229 @@
+"""`verify`: does a generated module compute what its header says?"""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+
+import mpmath
+
+from .. import limits
+from ..codegen.header import read_header
+from ..codegen.plan import Case, Function, Progress, plan
+from ..derivation.driver import is_spread
+from ..errors import LowbiasError
+from ..files import read_text
+from ..language.options import brief
+from ..language.spec import Spec, located
+from .calls import FLOAT_DIGITS, Caller
+from .comparison import (
+    ROUNDED_DIGITS,
+    Expected,
+    Mismatch,
+    compare_guard,
+    compare_terms,
+    expectations,
+    silent,
+)
+from .evidence import AGREED, DIGITS, Claim, Finding, by_enumeration, by_order
+from .oracles.arithmetic import total
+from .routines import Module, Routine, described
+from .trials import Point
+from .values import defined, derived
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What was checked of one function: `passed` is None if something could not be."""
+
+    name: str
+    passed: bool | None
+    text: str
+
+    def __str__(self) -> str:
+        word = {True: "ok", False: "FAILED", None: "partial"}[self.passed]
+        return f"{word:<8}{self.name}: {self.text}"
+
+
+@dataclass(frozen=True, repr=False)
+class Verification:
+    """What `verify` found. It is true if no difference was, and prints a line a function.
+
+    Attributes
+    ----------
+    functions : tuple of Outcome
+        Each has a `name`, the `text` of what was checked, and `passed`, which is None
+        if no difference was found but a test could not be made.
+    passed : bool
+        Whether no function failed.
+    """
+
+    functions: tuple[Outcome, ...]
+
+    @property
+    def passed(self) -> bool:
+        return all(outcome.passed is not False for outcome in self.functions)
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def __repr__(self) -> str:
+        return "\n".join(map(str, self.functions))
+
+
+def verify(path: str | os.PathLike[str]) -> Verification:
+    """Test a generated module against a fresh derivation and the independent oracles.
+
+    This imports the file, and so runs whatever code is in it.
+
+    Raises
+    ------
+    LowbiasError
+        If the file has no header of a generated module, or cannot be imported.
+    """
+    if not isinstance(path, (str, os.PathLike)):
+        raise LowbiasError(f"verify takes the path of a module, not {brief(path)}")
+    return Verification(tuple(outcomes(Path(path))))
+
+
+def outcomes(
+    path: Path,
+    progress: Progress = lambda text: None,
+    importing: Callable[[], None] = lambda: None,
+) -> Iterator[Outcome]:
+    """Yield the outcome of each function. `importing` is called before the file runs."""
+    source = read_text(path, limits.MODULE_BYTES)
+    with located(path):
+        spec = read_header(source)
+        functions = plan(spec, None, progress)
+        importing()
+        module = Module.of(source, path)
+    for function in functions:
+        yield outcome_of(module, spec, function, progress)
+    for toolkit in spec.include:
+        text = "imported but not tested, as its functions have no formula"
+        yield Outcome(f"the {toolkit} toolkit", None, text)
+
+
+@dataclass(frozen=True)
+class _Tested:
+    """How a case matched its derivation, and what its oracle said."""
+
+    match: Finding
+    oracle: Finding
+
+
+def outcome_of(
+    module: Module, spec: Spec, function: Function, progress: Progress
+) -> Outcome:
+    """Test every formula of a function, as far as the first difference."""
+    results = []
+    for case in function.cases:
+        chosen = ", ".join(f"{key}={value}" for key, value in case.choices.items())
+        progress(f"{function.name} {chosen}")
+        try:
+            with mpmath.workdps(DIGITS):
+                results.append(_tested(module, spec, function, case))
+        except LowbiasError:
+            raise
+        except (Exception, SystemExit) as error:
+            cause = (
+                error
+                if isinstance(error, Mismatch)
+                else f"it raised {described(error)}"
+            )
+            return Outcome(
+                function.name, False, f"{chosen and f'with {chosen}, '}{cause}"
+            )
+    complete = all(own.match.passed and own.oracle.passed for own in results)
+    return Outcome(function.name, complete or None, _summary(function, results))
+
+
+def _tested(module: Module, spec: Spec, function: Function, case: Case) -> _Tested:
+    if not callable(getattr(module.loaded, function.name, None)):
+        raise Mismatch("the module has no such function")
+    try:
+        routine = Routine(module, function, case)
+    except LookupError:
+        routine = None
+    caller = Caller(
+        module, function, case, Fraction if spec.backend == "stdlib" else float
+    )
+    found = expectations(function, case)
+    for expected in found:
+        if routine:
+            compare_terms(routine, expected)
+        caller.compare(expected)
+    if found:
+        caller.compare_smallest_size(found[-1].point)
+    if routine:
+        compare_guard(routine, function, case)
+    own = routine if routine and not routine.rounded else None
+    return _Tested(_match(routine, found), _oracle(own, function, case))
+
+
+def _match(routine: Routine | None, found: Sequence[Expected]) -> Finding:
+    """Say how closely a formula that showed no difference was compared."""
+    equal = "equal to the derivation"
+    if not found:
+        return Finding(None, "not compared, as no data were found in its domain")
+    if not routine:
+        return Finding(None, f"{equal} to only {FLOAT_DIGITS} digits, by calls alone")
+    if silent(found):
+        return Finding(None, f"{equal}, but for terms that were zero on all data tried")
+    if routine.rounded:
+        return Finding(True, f"{equal} to {ROUNDED_DIGITS} digits")
+    exact = all(isinstance(v, Fraction) for own in found for v in own.levels)
+    return Finding(True, f"{equal} {'exactly' if exact else f'to {AGREED} digits'}")
+
+
+def _oracle(routine: Routine | None, function: Function, case: Case) -> Finding:
+    """Ask the oracles about the module's own series, before any guard."""
+    formula, skipped = case.formula, case.target.options.bound is not None
+
+    def series(point: Point) -> object:
+        assert routine
+        return total(routine.levels(point)[skipped:])
+
+    claim = Claim(
+        series if routine else derived(formula),
+        defined(case.target),
+        [case.target],
+        case.target.options.finite,
+        formula.min_sizes(),
+        averaged=not function.entry.resample,
+    )
+    order = formula.order or 0
+    finding = by_enumeration(claim) if formula.exact else by_order(claim, order)
+    if finding.passed is False:
+        raise Mismatch(finding.text)
+    if finding.passed is None:
+        return Finding(None, f"no oracle, as {finding.text}")
+    how = "without" if claim.finite else "with"
+    whose = "" if routine else "the derived formula "
+    if formula.exact:
+        what = "unbiased" if claim.averaged else "exact"
+        return Finding(True, f"{whose}{what} by enumeration {how} replacement")
+    what = "relative " * is_spread(case.target) + (
+        "bias" if claim.averaged else "error"
+    )
+    sums = "hypergeometric" if claim.finite else "multinomial"
+    power = "order" if function.entry.orders else order
+    return Finding(
+        True, f"{whose and whose + 'with '}{what} O(n^-{power}) by {sums} sums"
+    )
+
+
+def _summary(function: Function, results: Sequence[_Tested]) -> str:
+    """Say what was checked, and of how many formulas if not of all."""
+    texts = [own.match.text for own in results] + [own.oracle.text for own in results]
+    parts = [
+        text if (count := texts.count(text)) == len(results) else f"{text} ({count})"
+        for text in dict.fromkeys(texts)
+    ]
+    options = function.cases[0].target.options
+    if options.bound is not None or options.smallest_term:
+        parts[-1] += ", before its guard"
+    count_text = f"{len(results)} formulas " if len(results) > 1 else ""
+    return count_text + "; ".join(parts)

@@ -1,0 +1,40 @@
+"""``lowbias verify``."""
+
+import argparse
+from functools import partial
+from pathlib import Path
+
+from .progress import progress_line
+
+HELP = "test generated modules against a fresh derivation and independent oracles"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "modules",
+        nargs="+",
+        type=Path,
+        metavar="MODULE.py",
+        help="a generated module; it is imported, so its code runs",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    from ..audit.verification import outcomes
+
+    results = []
+    with progress_line() as progress:
+
+        def say(line: object) -> None:
+            progress("")
+            print(line, flush=True)
+
+        for path in args.modules:
+            notice = partial(say, f"{path}: importing this file, which runs its code")
+            for outcome in outcomes(path, progress, notice):
+                say(outcome)
+                results.append(outcome.passed)
+    words = {True: "verified", None: "not fully checked", False: "failed"}
+    counts = (f"{results.count(k)} {word}" for k, word in words.items() if k in results)
+    print(", ".join(counts))
+    return 1 if False in results else 0

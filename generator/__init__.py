@@ -10,9 +10,10 @@ from .errors import LowbiasError as LowbiasError
 
 if TYPE_CHECKING:
     from .audit.checking import check as check
+    from .audit.reports.driver import report as report
     from .audit.verification import verify as verify
-    from .distribution import edgeworth as edgeworth
     from .distributed import estimate_dask as estimate_dask
+    from .distribution import edgeworth as edgeworth
     from .estimator import Estimator as Estimator
     from .estimator import derive as derive
     from .expression import Expression as Expression
@@ -31,6 +32,7 @@ _HOMES = {
     "edgeworth": "distribution",
     "estimate_dask": "distributed",
     "expectation": "expression",
+    "report": "audit.reports.driver",
     "verify": "audit.verification",
     "von_mises": "expression",
 }

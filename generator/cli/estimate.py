@@ -1,6 +1,7 @@
 """Estimate targets from a data file."""
 
 import argparse
+import io
 import math
 import re
 import sys
@@ -74,7 +75,7 @@ def add_file_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--keep-totals",
         action="store_true",
-        help="take last rows that look like totals for observations",
+        help="take rows that look like totals for observations",
     )
 
 
@@ -118,6 +119,8 @@ def run(args: argparse.Namespace) -> int:
         results = estimate_file(
             args.file, args.targets, options, design, file_layout(args), note, show
         )
+    if args.format == "csv" and isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     sys.stdout.write(FORMATS[args.format](results))
     return 0
 

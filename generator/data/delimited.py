@@ -53,7 +53,7 @@ def open_delimited(
     given = layout.separator or (declared and declared[1])
     reading = _best_reading(text, given, request, layout)
     separator, header = reading.separator, reading.header
-    positions = locate(header.names, request)
+    positions = locate(header.names, request, note)
     describe(header, reading.head, note)
     rest = io.StringIO(text)
     for _ in islice(_reader(rest, separator), header.start - 1):

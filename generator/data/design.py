@@ -83,7 +83,7 @@ class Populations:
                     "the groups."
                 )
 
-    def of(self, group: int, observed: Sequence[int]) -> list[float]:
+    def of(self, group: int, observed: Sequence[int]) -> tuple[float, ...]:
         """Return a group's sizes, once they are known to hold what was observed."""
         sizes = []
         for given, n in zip(self.sizes, observed):
@@ -98,7 +98,7 @@ class Populations:
                     f"size, {size:,}"
                 )
             sizes.append(size)
-        return sizes
+        return tuple(sizes)
 
 
 def _cell(chunk: Chunk, name: str, index: int) -> str:

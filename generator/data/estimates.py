@@ -12,21 +12,15 @@ import numpy as np
 from ..errors import LowbiasError
 from ..language.options import Options
 from ..language.spec import located
-from ..language.target import read_target
+from ..language.target import Target, read_target
+from ..language.tree import Size, walk
 from .design import Design, Populations, check_whole
 from .evaluator import Evaluator, Figure, per_sample
 from .groups import Part, in_order, parts, point_out_twins
 from .output import Result
 from .reader import Chunk, read_chunks
 from .table import Layout, Note, Request, plural, quoted
-
-
-@dataclass
-class _Tally:
-    """What one target has seen of one group."""
-
-    summary: Any = 0
-    dropped: Any = 0  # rows, in an array with an entry for each sample
+from .tally import Tally
 
 
 @dataclass
@@ -64,27 +58,27 @@ def estimate_file(
 
     variables = [name for t in targets for sample in t.samples for name in sample]
     needed = [*variables, *design.counts]
-    request = Request(tuple(dict.fromkeys(needed + design.size_columns)), design.by)
+    request = _request(targets, needed, design)
     reading = _Reading(Populations(design))
     chunks = _watched(read_chunks(path, request, layout, note), needed, design, reading)
-    tallies: dict[int, list[_Tally]] = defaultdict(lambda: [_Tally() for _ in targets])
+    tallies = [Tally(evaluator.nothing()) for evaluator in evaluators]
     for part in parts(_shown(chunks, reading, show)):
-        if part.group >= 0:
-            for evaluator, tally in zip(evaluators, tallies[part.group]):
-                _add(part, evaluator, design, tally)
+        for evaluator, tally in zip(evaluators, tallies):
+            _add(part, evaluator, design, tally)
     _remark(reading, design, note)
 
-    results = []
-    for done, group in enumerate(in_order(reading.labels)):
-        if done % 100 == 99:
-            show(f"evaluating group {done + 1:,} of {len(reading.labels):,}")
-        label = None if design.by is None else reading.labels[group]
-        with located("" if label is None else f"group {quoted(label)}"):
-            for evaluator, tally in zip(evaluators, tallies.pop(group)):
-                observed = np.atleast_1d(np.array(tally.summary.n, object)).tolist()
-                sizes = reading.populations.of(group, observed)
-                results.append(_result(label, evaluator, tally, sizes))
-    return results
+    labels = [None] if design.by is None else reading.labels
+    results = [
+        dict(_results(evaluator, tally, labels, reading.populations, show))
+        for evaluator, tally in zip(evaluators, tallies)
+    ]
+    return [own[group] for group in in_order(reading.labels) for own in results]
+
+
+def _request(targets: Sequence[Target], needed: list[str], design: Design) -> Request:
+    numbers = dict.fromkeys(needed + design.size_columns)
+    sizes = {n.name for t in targets for n in walk(t.tree) if isinstance(n, Size)}
+    return Request(tuple(numbers), design.by, tuple(sorted(sizes - numbers.keys())))
 
 
 def _watched(
@@ -110,19 +104,21 @@ def _shown(chunks: Iterator[Chunk], reading: _Reading, show: Note) -> Iterator[C
         yield chunk
 
 
-def _add(part: Part, evaluator: Evaluator, design: Design, tally: _Tally) -> None:
+def _add(part: Part, evaluator: Evaluator, design: Design, tally: Tally) -> None:
     """Add to a tally. Each sample keeps the rows that have all of its own values."""
     columns, counts, dropped = [], [], []
     for sample, names in enumerate(evaluator.target.samples):
         counted = design.counts_of(sample)
         own = [part.columns[name] for name in (*names, counted) if name is not None]
         missing = np.logical_or.reduce([column.missing for column in own])
-        kept = [column.values[~missing] for column in own]
-        counts.append(None if counted is None else kept.pop())
-        columns += kept
-        dropped.append(missing.sum())
-    tally.summary = tally.summary + evaluator.summarize(columns, counts)
-    tally.dropped = tally.dropped + np.array(dropped)
+        kept = part.filled & ~missing
+        if counted is None:
+            counts.append(None if kept.all() else kept)
+        else:
+            counts.append(own.pop().values * kept)
+        columns += [column.values for column in own]
+        dropped.append((part.filled & missing).sum(axis=1))
+    tally.add(part.groups, evaluator.summarize(columns, counts), dropped)
 
 
 def _remark(reading: _Reading, design: Design, note: Note) -> None:
@@ -141,23 +137,48 @@ def _remark(reading: _Reading, design: Design, note: Note) -> None:
         )
 
 
-def _result(
-    label: str | None, evaluator: Evaluator, tally: _Tally, sizes: Sequence[float]
-) -> Result:
+def _results(
+    evaluator: Evaluator,
+    tally: Tally,
+    labels: Sequence[str | None],
+    populations: Populations,
+    show: Note,
+) -> Iterator[tuple[int, Result]]:
+    """Yield each group with its result. Groups of the same sizes share a call."""
+    alike = defaultdict(list)
+    for group, label in enumerate(labels):
+        with located("" if label is None else f"group {quoted(label)}"):
+            observed = tally.observed(group)
+            alike[observed, populations.of(group, observed)].append(group)
     text = evaluator.target.text
-    plug_in, estimate, variance = evaluator.figures(tally.summary, sizes)
+    for done, ((observed, sizes), groups) in enumerate(alike.items()):
+        show(f"evaluating {quoted(text)} ({done / len(alike):.0%})")
+        found = evaluator.figures(tally.summary(np.array(groups)), len(groups), sizes)
+        for group, figures in zip(groups, found):
+            dropped = tally.dropped(group)
+            yield group, _result(labels[group], text, observed, dropped, figures)
+
+
+def _result(
+    label: str | None,
+    text: str,
+    observed: Sequence[int],
+    dropped: Sequence[int],
+    figures: tuple[Figure, Figure, Figure],
+) -> Result:
+    plug_in, estimate, variance = figures
     if estimate.too_few and label is None:  # among groups, the others go on
         raise LowbiasError(f"the estimate of {quoted(text)} {estimate.reason}")
     spread = None if estimate.value is None else variance.value
     return Result(
         group=label,
         target=text,
-        n=tally.summary.n,
+        n=per_sample(observed),
         plug_in=plug_in.value,
         estimate=estimate.value,
         standard_error=None if spread is None or spread < 0 else math.sqrt(abs(spread)),
         variance=spread,
-        dropped=per_sample(tally.dropped.tolist()),
+        dropped=per_sample(dropped),
         note=_why(estimate, variance),
     )
 

@@ -2,7 +2,7 @@
 
 import inspect
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from types import ModuleType
 from typing import Any
@@ -55,30 +55,45 @@ class Evaluator:
         return cls(target, module, dict(zip(names, values)), reason)
 
     def summarize(self, columns: Sequence[np.ndarray], counts: Sequence[Any]) -> Any:
-        """Return a summary of the columns of all samples, with each sample's counts."""
+        """Summarize along the last axis the columns of all samples, with their counts."""
         functions = [self.module.plug_in, self.module.estimate]
         if not self.no_variance:
             functions.append(self.module.estimate_variance)
         return self.module.summarize(
-            functions, *columns, counts=per_sample(counts), **self.parameters
+            functions, *columns, axis=-1, counts=per_sample(counts), **self.parameters
         )
 
+    def nothing(self) -> Any:
+        """Return the summary of no rows."""
+        samples = self.target.samples
+        columns = [np.zeros(0) for sample in samples for _ in sample]
+        return self.summarize(columns, [None] * len(samples))
+
     def figures(
-        self, summary: Any, populations: Sequence[float]
-    ) -> tuple[Figure, Figure, Figure]:
-        """Return the plug-in estimate, the estimate and the estimate's variance."""
+        self, summary: Any, slices: int, populations: Sequence[float]
+    ) -> Iterator[tuple[Figure, Figure, Figure]]:
+        """Yield the plug-in estimate, the estimate and its variance for each slice.
+
+        The slices all have the same numbers of observations.
+        """
         keywords: dict[str, Any] = dict(self.parameters)
         if populations:
             keywords["population_size"] = per_sample(populations)
-        return (
-            _figure(self.module.plug_in, summary, keywords),
-            _figure(self.module.estimate, summary, keywords),
-            (
+
+        def of(function: Callable[..., Any]) -> list[Figure]:
+            try:
+                return list(map(_figure, function(summary, **keywords).tolist()))
+            except ValueError as error:  # all else is checked: the sizes are too small
+                reason = str(error).removeprefix(f"{function.__name__} ")
+                return [Figure(None, reason, too_few=True)] * slices
+
+        if self.no_variance:
+            variances = [
                 Figure(None, f"cannot be derived: {self.no_variance}")
-                if self.no_variance
-                else _figure(self.module.estimate_variance, summary, keywords)
-            ),
-        )
+            ] * slices
+        else:
+            variances = of(self.module.estimate_variance)
+        return zip(of(self.module.plug_in), of(self.module.estimate), variances)
 
 
 def per_sample(values: Sequence[Any]) -> Any:
@@ -93,14 +108,7 @@ def _spec(target: Target, variance: bool) -> Spec:
     return Spec((estimate, plug_in), "numpy", "", (), {})
 
 
-def _figure(
-    function: Callable[..., Any], summary: Any, keywords: Mapping[str, Any]
-) -> Figure:
-    try:
-        value = float(function(summary, **keywords))
-    except ValueError as error:  # all else has been checked, so the sizes are too small
-        reason = str(error).removeprefix(f"{function.__name__} ")
-        return Figure(None, reason, too_few=True)
+def _figure(value: float) -> Figure:
     if math.isnan(value):
         return Figure(None, f"is {_UNDEFINED}")
     if math.isinf(value):

@@ -1,4 +1,4 @@
-"""Chunks of a file regrouped into batches, so that a group costs few summaries."""
+"""Chunks of a file regrouped into batches, so that many groups share one call."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -11,20 +11,25 @@ from .numbers import Numbers
 from .reader import Chunk, join
 from .table import Note, quoted
 
-BATCH_CELLS = 1 << 22  # held at once, however many groups there are
+BATCH_CELLS = 1 << 21  # held at once, however many groups there are
 PART_ROWS = 1 << 16  # summarized at once
+PART_GROUPS = 1 << 11
 
 
 @dataclass(frozen=True)
 class Part:
-    """Some rows of one group."""
+    """Rows of distinct groups, in arrays with a line for each group.
 
-    group: int
+    The lines have one length, and `filled` is false where one has been padded.
+    """
+
+    groups: np.ndarray
+    filled: np.ndarray
     columns: dict[str, Numbers]
 
 
 def parts(chunks: Iterable[Chunk]) -> Iterator[Part]:
-    """Yield every row once, among others of its group."""
+    """Yield every row that has a group once, among others of its group."""
     batch: list[Chunk] = []
     cells = 0
     for chunk in chunks:
@@ -46,17 +51,30 @@ def _split(batch: list[Chunk]) -> Iterator[Part]:
         pieces = [chunk.columns[name] for chunk in batch]
         values = join([np.where(piece.missing, 0, piece.values) for piece in pieces])
         columns[name] = Numbers(values, np.concatenate([p.missing for p in pieces]))
-    ends = np.cumsum(np.bincount(groups + 1)).tolist()
-    for group, (first, end) in enumerate(zip([0, *ends], ends), -1):
-        for start in range(first, end, PART_ROWS):
-            rows = order[start : min(start + PART_ROWS, end)]
-            yield Part(
-                group,
-                {
-                    n: Numbers(c.values[rows], c.missing[rows])
-                    for n, c in columns.items()
-                },
-            )
+    sizes = np.bincount(groups + 1)
+    starts, left = np.cumsum(sizes)[:-1], sizes[1:]
+    while left.any():
+        lengths = np.minimum(left, PART_ROWS)
+        for members in _alike(lengths):
+            steps = np.arange(lengths[members].max())
+            filled = steps < lengths[members, None]
+            rows = order[starts[members, None] + steps * filled]
+            own = {
+                n: Numbers(c.values[rows], c.missing[rows]) for n, c in columns.items()
+            }
+            yield Part(members, filled, own)
+        starts, left = starts + lengths, left - lengths
+
+
+def _alike(lengths: np.ndarray) -> Iterator[np.ndarray]:
+    """Yield groups whose lengths are within a factor of 2, few enough for one part."""
+    bits = np.frexp(lengths)[1]
+    for size in np.unique(bits[lengths > 0]).tolist():
+        members = np.flatnonzero(bits == size)
+        members = members[np.argsort(lengths[members], kind="stable")]
+        most = min(max(2 * PART_ROWS >> size, 1), PART_GROUPS)
+        for start in range(0, len(members), most):
+            yield members[start : start + most]
 
 
 def in_order(labels: Sequence[str]) -> list[int]:

@@ -98,8 +98,11 @@ def describe(header: Header, head: Head, note: Note) -> None:
         note(f"there is no header: the numbers are read as {names}")
 
 
-def locate(names: Sequence[str], request: Request) -> dict[str, int]:
+def locate(names: Sequence[str], request: Request, note: Note) -> dict[str, int]:
     """Return the position of each wanted column, or say why there is none."""
+    for name in request.reserved:
+        if _matches(name, names):
+            note(f"{name} in a target is a size; for the column, write `{name}`")
     positions = {}
     for wanted in request.names:
         matches = _matches(wanted, names)

@@ -7,13 +7,13 @@ import math
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 _DIGITS = 8
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Result:
     """One target in one group. What is None could not be had, and `note` says why."""
 
@@ -29,8 +29,9 @@ class Result:
 
 
 def as_json(results: Sequence[Result]) -> str:
-    """Return a list of objects, in strict JSON."""
-    return json.dumps(list(map(_fields, results)), indent=2, allow_nan=False) + "\n"
+    """Return a list of objects, one to a line, in strict JSON."""
+    lines = (json.dumps(_fields(result), allow_nan=False) for result in results)
+    return "[\n  " + ",\n  ".join(lines) + "\n]\n"
 
 
 def as_csv(results: Sequence[Result]) -> str:
@@ -68,10 +69,10 @@ FORMATS = {"text": as_text, "json": as_json, "csv": as_csv}
 
 
 def _fields(result: Result) -> dict[str, Any]:
-    fields = asdict(result)
+    values = {field.name: getattr(result, field.name) for field in fields(result)}
     if result.group is None:
-        del fields["group"]
-    return fields
+        del values["group"]
+    return values
 
 
 def _csv_cell(value: Any) -> Any:

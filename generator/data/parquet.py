@@ -10,19 +10,21 @@ import pyarrow.parquet
 
 from ..errors import LowbiasError
 from .header import locate
-from .table import Block, Layout, Request, Table
+from .table import Block, Layout, Note, Request, Table
 
 BLOCK_ROWS = 1 << 16
 
 
-def open_parquet(file: IO[bytes], request: Request, layout: Layout) -> Table:
+def open_parquet(
+    file: IO[bytes], request: Request, layout: Layout, note: Note
+) -> Table:
     """Open a Parquet file, of which only the wanted columns are read."""
     with _reading():
         source = pyarrow.parquet.ParquetFile(
             file, pre_buffer=False, buffer_size=1 << 20
         )
         stored = source.schema_arrow.names
-    wanted = {name: stored[i] for name, i in locate(stored, request).items()}
+    wanted = {name: stored[i] for name, i in locate(stored, request, note).items()}
     names = list(dict.fromkeys(wanted.values()))
 
     def blocks() -> Iterator[Block]:

@@ -27,7 +27,7 @@ from .table import (
     quoted,
     trimmed,
 )
-from .totals import ends_in_total
+from .totals import ends_in_total, refuse_subtotals
 
 MAX_GROUPS = 100_000
 
@@ -96,6 +96,7 @@ def read_chunks(
         for block, last in _blocks(table, layout, note):
             columns = {name: reader.read(block) for name, reader in readers.items()}
             if not (table.typed or layout.keep_totals):
+                refuse_subtotals(block, last)
                 with np.errstate(all="ignore"):
                     parts = list(columns.values())
                     sums += [c.values.sum(where=~c.missing, dtype=float) for c in parts]

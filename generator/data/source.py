@@ -85,7 +85,7 @@ def _open(
     file.seek(0)
     if start.startswith(_ZIP):
         return open_workbook(file, request, layout, note)
-    return open_parquet(file, request, layout)
+    return open_parquet(file, request, layout, note)
 
 
 def _peek(file: IO[bytes]) -> tuple[bytes, IO[bytes]]:

@@ -41,6 +41,7 @@ class Request:
 
     numbers: tuple[str, ...]
     label: str | None = None
+    reserved: tuple[str, ...] = ()  # names that the target gives another meaning
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -1,15 +1,17 @@
-"""Keep a row of totals under a table from being taken for an observation."""
+"""Keep a row of totals in a table from being taken for an observation."""
 
 import re
 
 import numpy as np
+import pyarrow.compute as pc
 
 from ..errors import LowbiasError
 from .header import fold
 from .numbers import Numbers
-from .table import Block, Note, quoted
+from .table import Block, Note, flags, quoted
 
 _LAST_ROWS = 5
+_NAME_COLUMNS = 3  # above the last rows, only so many first columns are searched
 _TOTAL = re.compile(
     r"(grand |sub-? ?)?(totals?|totale|totaal|totalt|sum|summe|suma|gesamt|insgesamt"
     r"|gesamtergebnis|total général|razem|итого|всего|合计|总计|合計|합계)"
@@ -17,6 +19,15 @@ _TOTAL = re.compile(
 )
 # These are also ordinary answers, so they count only where a row's name would stand.
 _STATISTIC = re.compile(r"(mean|average|avg|median|mittelwert|moyenne) ?:?")
+
+
+def refuse_subtotals(block: Block, last: bool) -> None:
+    """Refuse a row that is called a total, unless it is the file's last."""
+    for column in block.cells[:_NAME_COLUMNS]:
+        cells = column[:-1] if last else column
+        pattern = rf"(?i)^\s*{_TOTAL.pattern}\s*$"
+        for at in np.flatnonzero(flags(pc.match_substring_regex(cells, pattern)))[:1]:
+            raise _doubt(block.rows[at], f"it is called {quoted(cells[at].as_py())}")
 
 
 def ends_in_total(

@@ -48,7 +48,7 @@ def open_workbook(
             f"reading sheet {quoted(title)}; --sheet chooses another: "
             + ", ".join(map(quoted, others))
         )
-    positions = locate(header.names, request)
+    positions = locate(header.names, request, note)
     describe(header, head, note)
     body = (pair for pair in book.rows(title, layout) if pair[0] >= header.start)
     label = None if request.label is None else positions[request.label]

@@ -15,7 +15,9 @@ import pytest
 from pytest import approx
 
 import lowbias
+from lowbias.cli.main import main
 from lowbias.data import delimited, groups, reader
+from lowbias.generated import moments
 
 X = [2.5, 9.0, 4.0, 1.5, 7.25, 3.0, 12.0, 5.5]
 Y = [3.0, 8.0, 6.5, 1.0, 9.0, 2.0, 10.0, 7.0]
@@ -196,6 +198,69 @@ def test_pieces_give_the_result_of_the_whole(results, monkeypatch):
         assert found["n"] == expected["n"]
         for key in "estimate", "variance":
             assert found[key] == approx(expected[key], rel=1e-7)
+
+
+def test_groups_of_very_different_sizes(results, monkeypatch):
+    monkeypatch.setattr(delimited, "PIECE", 3000)
+    monkeypatch.setattr(groups, "BATCH_CELLS", 2000)
+    monkeypatch.setattr(groups, "PART_ROWS", 64)
+    monkeypatch.setattr(groups, "PART_GROUPS", 5)
+    rng = np.random.default_rng(1)
+    g, k = rng.zipf(1.5, 2000) % 60, rng.integers(0, 4, 2000)
+    x, absent = 1e12 * g + rng.integers(1, 99, 2000), rng.random(2000) < 0.2
+    text = table(g=g, k=k, x=np.where(absent, np.nan, x))
+    found = results(text, "var(x)", "--by=g", "--counts=k")
+    assert [int(r["group"]) for r in found] == sorted(set(g))
+    for result in found:
+        own = g == int(result["group"])
+        values = np.repeat(x[own & ~absent], k[own & ~absent]).tolist()
+        assert (result["n"], result["dropped"]) == (len(values), sum(own & absent))
+        if len(values) > 1:
+            assert result["estimate"] == approx(statistics.variance(values), rel=1e-12)
+        else:
+            assert result["estimate"] is None
+
+
+def test_trouble_in_one_group_stays_there(results):
+    text = table(g="aaabbbb", x=[1, -1, 2, 1, 2, "", 4])
+    a, b = results(text, "mean(log(x))", "--by=g")
+    assert a["estimate"] is None and "undefined" in a["note"]
+    assert b["estimate"] == approx(np.log(2))
+
+
+def test_estimate_stands_without_a_variance(results):
+    (found,) = results(table(x=X), "cumulant(x, 6)", "--max-cost=3000")
+    assert found["estimate"] == approx(moments.kstat(X, 6))
+    assert found["standard_error"] is None and "cannot be derived" in found["note"]
+
+
+def test_names_that_python_keeps_for_itself(results):
+    target = "mean(counts) * axis + mean(`class`)"
+    text = table(**{"counts": X, "class": Y})
+    (found,) = results(text, target, "--parameter=axis=2")
+    assert found["estimate"] == approx(2 * statistics.mean(X) + statistics.mean(Y))
+
+
+def test_column_named_like_a_size_is_pointed_out(run):
+    text = table(x=X, n=Y)
+    assert "write `n`" in run(text, "mean(x * n)")[2]
+    assert run(text, "mean(x * `n`)")[2] == ""
+
+
+def test_population_size_may_be_given_once(results, run):
+    text = table(g="aaaabbbb", x=X, size=["", 9, "", "", "", "", "", 20])
+    a, _ = results(text, "mean(x)", "--by=g", "--population-size=size")
+    assert a["standard_error"] == approx(error_of_mean(X[:4], 9))
+    status, _, err = run(text[:-4], "mean(x)", "--by=g", "--population-size=size")
+    assert status == 2 and "group 'b': column 'size' has no population size" in err
+
+
+def test_csv_is_utf_8_in_any_locale(tmp_path, monkeypatch):
+    path, out = tmp_path / "data.csv", io.TextIOWrapper(io.BytesIO(), "ascii")
+    path.write_text("g,x\nSüd,1\n", "utf-8")
+    monkeypatch.setattr(sys, "stdout", out)
+    assert main(["estimate", str(path), "mean(x)", "--by=g", "--format=csv"]) == 0
+    assert "Süd".encode() in out.buffer.getvalue()
 
 
 def test_file_options(results):

@@ -153,6 +153,8 @@ def test_numbers_can_be_names(read):
         ("g,x\na,1\nb,2\nTotal,99\n", "row 4 looks like a total.*--keep-totals"),
         ("g,x\na,1\nb,2\nAverage,1.5\n", "row 4 looks like a total"),
         ("g,x\na,1\nb,2\nc,4\n,7\n", "row 5 looks like a total"),
+        ("g,x\nTOTAL,45\n" + "a,5\n" * 9, "row 2 looks like a total"),
+        ("x,g\n1,a\n1, Subtotal \n" + "5,b\n" * 9, "row 3 looks like a total"),
         (b"x;y\n1\xa0234,5;1\n", "row 2.*--encoding"),
         ('[{"x": 1}]', "JSON"),
         (bytes(range(256)) * 4, "not a CSV"),

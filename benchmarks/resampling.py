@@ -1,6 +1,6 @@
 """Santana's (2009) simulations repeated, and the speed of resampling beside peers.
 
-Run `python benchmarks/resampling.py [bragging] [rules] [tests] [speed]`.
+Run `python benchmarks/resampling.py [bragging] [rules] [misprint] [tests] [speed]`.
 """
 
 import argparse
@@ -25,10 +25,10 @@ RULES = {
     "BC0": (15.438, 1.472),
     "BC1": (6.382, 3.257),
     "BC2": (18.871, 1.809),
-    "BC2T": (np.nan, np.nan),
+    "BC2T": None,
     "UNBC1": (11.952, 1.551),
     "UNBC2": (14.067, 1.586),
-    "UNBC2T": (np.nan, np.nan),
+    "UNBC2T": None,
 }
 # Table 6.3, exponential data at n = 50: m -> size of the test.
 TESTS = {50: 0.027, "sakov-critical": 0.034, "critical": 0.035}
@@ -61,19 +61,37 @@ def bragging(rng: np.random.Generator) -> None:
         print(f"variant {variant}: MSE ratio {ratio} (published {published})")
 
 
+def report_rule(
+    rule: str, x: NDArray[Any], sizes: list[int], rng: np.random.Generator
+) -> None:
+    estimates = [
+        resampling.bragging(row, np.mean, m=m, n_resamples=1000, rng=rng)
+        for row, m in zip(x, sizes)
+    ]
+    ratio = mse_ratio(x.mean(axis=1), np.array(estimates))
+    published = f" (published {RULES[rule]})" if RULES[rule] else ""
+    print(f"{rule}: mean m {np.mean(sizes):.1f}, MSE ratio {ratio}{published}")
+
+
 def rules(rng: np.random.Generator) -> None:
     x = contaminated(rng, (3000, 50), 8)
-    for rule, published in RULES.items():
+    for rule in RULES:
         sizes = [resampling.bragging_size(row, rule, rng=rng) for row in x]
-        estimates = [
-            resampling.bragging(row, np.mean, m=m, n_resamples=1000, rng=rng)
-            for row, m in zip(x, sizes)
-        ]
-        ratio = mse_ratio(x.mean(axis=1), np.array(estimates))
-        print(
-            f"{rule}: mean m {np.mean(sizes):.1f} (published {published[0]}), "
-            f"MSE ratio {ratio} (published {published[1]})"
-        )
+        report_rule(rule, x, sizes, rng)
+
+
+def misprint(rng: np.random.Generator) -> None:
+    """Repeat BC2 and UNBC2 with the text's bias of m3**2 * m4: -18 twice for -6."""
+    n = 50
+    x = contaminated(rng, (3000, n), 8)
+    m2, m3, m4, m5 = (((x.T - x.mean(axis=1)) ** r).mean(axis=0) for r in range(2, 6))
+    # The product has the coefficient 3 in B and -3 in D.
+    excess = 3 * (18 - 6) * (m2 * m4**2 + m2 * m3 * m5) / n**2
+    for rule in "BC2", "UNBC2":
+        above, below = resampling._moment_rule(x, rule)
+        best = (above + n * excess * (rule == "BC2")) / (below - excess) / 6
+        sizes = np.clip(best, 0.1 * n, n).round().astype(int)
+        report_rule(rule, x, sizes.tolist(), rng)
 
 
 def tests(rng: np.random.Generator) -> None:
@@ -124,7 +142,7 @@ def speed(rng: np.random.Generator) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (bragging, rules, tests, speed)}
+    parts = {part.__name__: part for part in (bragging, rules, misprint, tests, speed)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help="the default is all")
     names = parser.parse_args().parts or list(parts)

@@ -53,7 +53,9 @@ def _is_irrational(poly: Poly) -> bool:
             return True
         if isinstance(generator, Constant):
             nodes = walk(_guarded(generator.tree))
-            if any(operator_of(node) in (*ELEMENTARY, "power") for node in nodes):
+            if any(
+                operator_of(node) in (*ELEMENTARY, "power", "probit") for node in nodes
+            ):
                 return True
         if any(map(_is_irrational, generator.arguments)):
             return True

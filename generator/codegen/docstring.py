@@ -23,6 +23,13 @@ _EXAMPLE_COLUMNS = (
     (2, 11, 3, 5, 4, 8, 13, 1, 6, 17, 12, 9),
 )
 _EXAMPLE_PARAMETER, _EXAMPLE_POPULATION, _EXAMPLE_RESAMPLE = 3, 50, 4
+_EXAMPLE_PROBABILITY = 0.95
+
+_EDGEWORTH = {
+    "standardised": "Estimate a quantile of {} less its limit, over its standard error.",
+    "studentised": "Estimate a quantile of the studentised {}.",
+    "limit": "Return a confidence limit for {}.",
+}
 
 _ROW_OPTIONS = {
     "axis": (
@@ -69,6 +76,8 @@ def docstring(function: Function, names: Signature, backend: Backend) -> Docstri
         own = [f"Estimate the sampling variance of `{entry.name}`."]
     else:
         own = [part for part in re.split(r"\n\s*\n", entry.doc) if part.strip()]
+        if entry.edgeworth:
+            own = own or [_EDGEWORTH[entry.edgeworth].format(target)]
         own = own or [f"{'Compute' if entry.resample else 'Estimate'} {target}."]
     if function.twin:
         target = f"the variance over repeated samples of that estimate of {target}"
@@ -100,7 +109,10 @@ def _facts(function: Function, names: Signature) -> Iterator[str]:
     else:
         bias = "relative bias" if is_spread(case.target) else "bias"
         unbiased = "The estimate is exactly unbiased, and is never clipped."
-        yield unbiased if exact else f"The {bias} is O(1/n**{order})."
+        if entry.edgeworth:
+            yield _edgeworth_fact(entry.edgeworth, order)
+        else:
+            yield unbiased if exact else f"The {bias} is O(1/n**{order})."
         if len(case.target.samples) > 1:
             yield "The samples are independent of each other."
         finite = "drawn at random without replacement from a finite population"
@@ -121,6 +133,19 @@ def _facts(function: Function, names: Signature) -> Iterator[str]:
             f"Where the plug-in estimate is undefined or reaches {options.bound} in "
             f"size, the result is {fallback}."
         )
+
+
+def _edgeworth_fact(kind: str, order: object) -> str:
+    error = f"O(1/n**({order}/2))"
+    if kind == "limit":
+        return (
+            f"It lies below the result with the given probability, to within {error}; "
+            "so the limits at 0.025 and 0.975 enclose a 95% interval."
+        )
+    return (
+        f"The result is the Cornish-Fisher expansion of the {kind} statistic, which "
+        f"omits terms {error}, with the sample's moments for the population's."
+    )
 
 
 def _min_size(function: Function, names: Signature) -> str:
@@ -166,14 +191,18 @@ def _parameters(
     for name, values in allowed(function, names).items():
         if name == "order" and entry.orders:
             kind = f"int, default {entry.options.order}"
-            yield name, kind, f"The number of terms, {values}; 1 is the plug-in estimate."
+            first = "normal approximation" if entry.edgeworth else "plug-in estimate"
+            yield name, kind, f"The number of terms, {values}; 1 is the {first}."
         else:
             kind = "int" if family and family.kind == "range" else "sequence of int"
             yield name, kind, f"{values[0].upper()}{values[1:]}."
     if entry.resample:
         yield "m", "int", "The size of the resamples."
     for name in names.parameters.values():
-        yield name, "float", "A parameter of the target."
+        if entry.edgeworth and name == "probability":
+            yield name, "float", "The probability below the result, between 0 and 1."
+        else:
+            yield name, "float", "A parameter of the target."
     if takes_population(function):
         kind = "int" if len(samples) == 1 else "tuple of int"
         kind += ", optional" if entry.optional_population else ""
@@ -201,6 +230,8 @@ def _formula(function: Function) -> tuple[list[str], list[str]]:
     legend = display.legend()
     if function.entry.resample:
         legend.append("n is the size of the resamples, and N that of the sample")
+    if function.entry.edgeworth:
+        legend.append("probit is the quantile function of the standard normal")
     if function.entry.orders:
         legend.append(f"this is order {case.choices['order']}")
     return (lines, legend) if max(map(len, lines)) <= 80 else ([], [])
@@ -228,7 +259,10 @@ def _example(function: Function, names: Signature, backend: Backend) -> list[str
     arguments = [f"[{', '.join(shown)}]"] if listed else list(shown)
     arguments += [str(case.choices[entry.family.name])] if entry.family else []
     arguments += [f"m={_EXAMPLE_RESAMPLE}"] if entry.resample else []
-    arguments += [f"{name}={_EXAMPLE_PARAMETER}" for name in names.parameters.values()]
+    parameters: dict[str, float] = dict.fromkeys(names.parameters, _EXAMPLE_PARAMETER)
+    if entry.edgeworth:
+        parameters["probability"] = _EXAMPLE_PROBABILITY
+    arguments += [f"{names.parameters[k]}={v}" for k, v in parameters.items()]
     size = (rows, mpmath.inf)
     if entry.resample:
         size = (_EXAMPLE_RESAMPLE, rows)
@@ -237,7 +271,7 @@ def _example(function: Function, names: Signature, backend: Backend) -> list[str
         arguments.append(
             f"population_size={(size[1],) * count if count > 1 else size[1]}"
         )
-    printed = _printed_value(case, data, size)
+    printed = _printed_value(case, data, parameters, size)
     if printed is None or {function.name, "print", "float"} & set(shown):
         return []
     call = f"{function.name}({', '.join(arguments)})"
@@ -250,10 +284,12 @@ def _example(function: Function, names: Signature, backend: Backend) -> list[str
 
 
 def _printed_value(
-    case: Case, data: dict[str, list[int]], size: tuple[int, float]
+    case: Case,
+    data: dict[str, list[int]],
+    parameters: dict[str, float],
+    size: tuple[int, float],
 ) -> str | None:
     """Return six digits of the value, if rounding error cannot change them."""
-    parameters = dict.fromkeys(case.target.options.parameters, _EXAMPLE_PARAMETER)
     with mpmath.workdps(30):
         try:
             sizes = [size] * len(case.target.samples)

@@ -10,6 +10,7 @@ from ..derivation.driver import (
     population_formula,
     variance_target,
 )
+from ..derivation.edgeworth import edgeworth_formula
 from ..derivation.formula import Formula
 from ..language.family import Choice
 from ..language.spec import Entry, Spec, located
@@ -82,6 +83,8 @@ def plan(
 
 
 def _formula(entry: Entry, target: Target) -> Formula:
+    if entry.edgeworth:
+        return edgeworth_formula(target, entry.edgeworth)
     if entry.resample:
         return population_formula(target, target.options.order)
     return derive_formula(target)
@@ -100,5 +103,8 @@ def _targets(entry: Entry) -> Iterator[tuple[dict[str, Choice], Target]]:
             options = replace(entry.options, order=order)
             ordered = {"order": order} if entry.orders and order else {}
             yield choices | ordered, read_target(
-                entry.target, options, bindings=bindings
+                entry.target,
+                options,
+                statistic=bool(entry.edgeworth),
+                bindings=bindings,
             )

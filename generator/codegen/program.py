@@ -7,6 +7,7 @@ Beyond the target language's functions, a program uses:
     polynomial(n, c, ...)  c n^k + ..., from the highest power down
     snap(v, size)   v, or 0 if v is within the rounding error of terms of that size
     nonzero(v)      v, or no result at all if v is 0
+    probit(p)       the standard normal quantile
     power(b, e)     b to a power that need not be whole
 """
 

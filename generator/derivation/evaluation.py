@@ -25,6 +25,7 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "**": operator.pow,
     "neg": operator.neg,
     "inv": lambda value: 1 / value,
+    "probit": lambda p: mpmath.sqrt(2) * mpmath.erfinv(2 * p - 1),
     "abs": abs,
     "min": min,
     "max": max,

@@ -14,10 +14,12 @@ from .family import Family, read_family
 from .options import Options, brief, check_flag, check_keys, check_order
 
 BACKENDS = ("numpy", "stdlib")
+EDGEWORTH_KINDS = ("standardised", "studentised", "limit")
 TOOLKITS = ("resampling",)
 
 _OPTIONS = [field.name for field in fields(Options)]
 _ENTRY_KEYS = ["target", *_OPTIONS, "doc", "variance", "orders", "family", "resample"]
+_ENTRY_KEYS += ["edgeworth"]
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,7 @@ class Entry:
     orders: tuple[int, ...] = ()
     family: Family | None = None
     resample: str | None = None
+    edgeworth: str | None = None
 
 
 @dataclass(frozen=True)
@@ -132,6 +135,8 @@ def _entry(name: str, table: Any) -> Entry:
             raise LowbiasError(f"resample cannot be combined with {key}")
         given["finite"] = resample == "without"
     options = Options(**given)
+    if "edgeworth" in table:
+        options = _with_probability(table, options)
     family = read_family(table["family"]) if "family" in table else None
     if family and family.data and options.samples:
         raise LowbiasError("a family of vectors takes one sample: drop samples")
@@ -147,7 +152,21 @@ def _entry(name: str, table: Any) -> Entry:
         orders=_orders(table.get("orders"), options.order),
         family=family,
         resample=resample,
+        edgeworth=table.get("edgeworth"),
     )
+
+
+def _with_probability(table: Mapping[str, Any], options: Options) -> Options:
+    """Check an entry that is a quantile or a limit, and add its keyword."""
+    _one_of("edgeworth", table["edgeworth"], EDGEWORTH_KINDS)
+    for key in ("form", "variance", "bound", "smallest_term", "resample"):
+        if key in table:
+            raise LowbiasError(f"edgeworth cannot be combined with {key}")
+    if "probability" in options.parameters:
+        raise LowbiasError(
+            "edgeworth has a keyword 'probability': rename that parameter"
+        )
+    return replace(options, parameters=(*options.parameters, "probability"))
 
 
 def _orders(orders: Any, default: int | None) -> tuple[int, ...]:

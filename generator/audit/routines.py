@@ -131,7 +131,7 @@ def _arithmetic(number: Callable[[Value], Value]) -> dict[str, Any]:
     def applied(op: str, *args: Value) -> Value:
         return number(operate(op, *args))
 
-    spellings = {name: name for name in ELEMENTARY} | ALIASES
+    spellings = {name: name for name in [*ELEMENTARY, "probit"]} | ALIASES
     spellings |= {"minimum": "min", "maximum": "max", "logical_not": "not"}
     spellings |= dict.fromkeys(["float_power", "power", "pow"], "**")
     library = {name: partial(applied, op) for name, op in spellings.items()}

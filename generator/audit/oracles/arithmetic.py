@@ -5,6 +5,7 @@ import numbers
 import operator
 from collections.abc import Callable, Iterable
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 import mpmath
@@ -65,6 +66,18 @@ def power(base: Value, exponent: Value) -> Value:
     return _checked("a power", real(base) ** real(exponent))
 
 
+@lru_cache(16)
+def _probit_to(probability: Value, bits: int) -> Value:
+    return mpmath.sqrt(2) * mpmath.erfinv(2 * probability - 1)
+
+
+def _probit(probability: Value) -> Value:
+    """Return the normal quantile, which is slow to find and often asked for again."""
+    if not 0 < probability < 1:
+        raise Undefined("a probability is not between 0 and 1")
+    return _probit_to(probability, mpmath.mp.prec)
+
+
 def _checked(what: str, value: Value) -> Value:
     if not isinstance(value, mpmath.mpf) or not mpmath.isfinite(value):
         raise Undefined(f"{what} is not a real number")
@@ -77,6 +90,7 @@ _OPERATIONS: dict[str, Callable[..., Value]] = {
     "**": power,
     "neg": operator.neg,
     "inv": lambda value: power(value, -1),
+    "probit": lambda value: _probit(real(value)),
     "abs": abs,
     "min": lambda *values: min(alike(values)),
     "max": lambda *values: max(alike(values)),

@@ -130,14 +130,14 @@ def by_order(claim: Claim, order: float, relative: bool = True) -> Finding:
         found = decay(error, _LARGE, mpmath.mpf(10) ** -(AGREED + 6 * inner))
         rate = f"falls as n^{0 - round(found, 2):g}" if found < inf else "vanishes"
         sums = "hypergeometric" if claim.finite else "multinomial"
-        text = f"by {sums} sums on {rows} points, the error {rate}"
+        text = f"the error in {sums} sums on {rows} points {rate}"
         passed = found > order - 0.02
         return Finding(passed, text if passed else f"{text}, not as n^{-order:g}")
 
     # The weights of a rule cancel to about n^(-degree / 2), and so does the bias.
     with mpmath.workdps(DIGITS + 12 * inner):
         points = (
-            Point(list(map(_rounded, p.data)), designs, p.parameters, inner)
+            Point(list(map(Rows.rounded, p.data)), designs, p.parameters, inner)
             for p in _populations(claim, rows, [20] * len(designs))
         )
         return _first(claim, points, measured)
@@ -158,7 +158,7 @@ def _first(
     for point in zeros[:1]:
         with suppress(Undefined):
             return test(point)
-    return Finding(None, f"no population was found in its domain{cause}")
+    return Finding(None, f"it could not be evaluated on any population{cause}")
 
 
 def _large(claim: Claim, n: int) -> list[Design]:
@@ -170,12 +170,6 @@ def _error(claim: Claim, point: Point, degree: int, relative: bool, n: int) -> V
     mean, truth = claim.sides(replace(point, designs=_large(claim, n)), degree)
     error = real(difference(mean, truth))
     return error / real(truth) if relative and not agree(truth, 0) else error
-
-
-def _rounded(rows: Rows) -> Rows:
-    """Leave Fractions, whose denominators would be high powers of a large n."""
-    columns = {name: list(map(real, own)) for name, own in rows.columns.items()}
-    return replace(rows, columns=columns)
 
 
 def _populations(claim: Claim, rows: int, sizes: Sequence[int]) -> Iterator[Point]:
@@ -200,12 +194,11 @@ def _rows(designs: Sequence[Design], degree: int | None, depth: int) -> int | No
 
 
 def _depth(claim: Claim) -> int:
-    """Return the number of sums over samples that lie inside one another."""
+    """Return the number of sums over samples, or limits, that lie inside one another."""
 
     def depth(node: Node) -> int:
-        return (operator_of(node) in SAMPLING) + max(
-            map(depth, children(node)), default=0
-        )
+        sums = operator_of(node) in (*SAMPLING, "coefficient")
+        return sums + max(map(depth, children(node)), default=0)
 
     # The first target is the truth; any other is averaged over samples itself.
     truth, *statistics = (depth(target.tree) for target in claim.targets)

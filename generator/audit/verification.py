@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
 
@@ -26,6 +26,7 @@ from .comparison import (
     expectations,
     silent,
 )
+from .coverage import by_coverage
 from .evidence import AGREED, DIGITS, Claim, Finding, by_enumeration, by_order
 from .oracles.arithmetic import total
 from .routines import Module, Routine, described
@@ -35,11 +36,15 @@ from .values import defined, derived
 
 @dataclass(frozen=True)
 class Outcome:
-    """What was checked of one function: `passed` is None if something could not be."""
+    """What was checked of one function: `passed` is None if something could not be.
+
+    `oracles` has what the oracle found for each of its formulas.
+    """
 
     name: str
     passed: bool | None
     text: str
+    oracles: tuple[Finding, ...] = field(default=(), repr=False)
 
     def __str__(self) -> str:
         word = {True: "ok", False: "FAILED", None: "partial"}[self.passed]
@@ -108,10 +113,11 @@ def outcomes(
 
 @dataclass(frozen=True)
 class _Tested:
-    """How a case matched its derivation, and what its oracle said."""
+    """How a case matched its derivation, what its oracle found, and that in brief."""
 
     match: Finding
     oracle: Finding
+    method: str
 
 
 def outcome_of(
@@ -137,7 +143,10 @@ def outcome_of(
                 function.name, False, f"{chosen and f'with {chosen}, '}{cause}"
             )
     complete = all(own.match.passed and own.oracle.passed for own in results)
-    return Outcome(function.name, complete or None, _summary(function, results))
+    summary = _summary(function, results)
+    return Outcome(
+        function.name, complete or None, summary, tuple(own.oracle for own in results)
+    )
 
 
 def _tested(module: Module, spec: Spec, function: Function, case: Case) -> _Tested:
@@ -160,7 +169,9 @@ def _tested(module: Module, spec: Spec, function: Function, case: Case) -> _Test
     if routine:
         compare_guard(routine, function, case)
     own = routine if routine and not routine.rounded else None
-    return _Tested(_match(routine, found), _oracle(own, function, case))
+    oracle = _oracle(own, function, case)
+    method = _method(oracle, own is not None, function, case)
+    return _Tested(_match(routine, found), oracle, method)
 
 
 def _match(routine: Routine | None, found: Sequence[Expected]) -> Finding:
@@ -195,29 +206,36 @@ def _oracle(routine: Routine | None, function: Function, case: Case) -> Finding:
         averaged=not function.entry.resample,
     )
     order = formula.order or 0
-    finding = by_enumeration(claim) if formula.exact else by_order(claim, order)
+    if kind := function.entry.edgeworth:
+        finding = by_coverage(claim.statistic, case.target, kind, order)
+    else:
+        finding = by_enumeration(claim) if formula.exact else by_order(claim, order)
     if finding.passed is False:
         raise Mismatch(finding.text)
-    if finding.passed is None:
-        return Finding(None, f"no oracle, as {finding.text}")
-    how = "without" if claim.finite else "with"
-    whose = "" if routine else "the derived formula "
-    if formula.exact:
-        what = "unbiased" if claim.averaged else "exact"
-        return Finding(True, f"{whose}{what} by enumeration {how} replacement")
-    what = "relative " * is_spread(case.target) + (
-        "bias" if claim.averaged else "error"
-    )
-    sums = "hypergeometric" if claim.finite else "multinomial"
-    power = "order" if function.entry.orders else order
-    return Finding(
-        True, f"{whose and whose + 'with '}{what} O(n^-{power}) by {sums} sums"
-    )
+    return finding
+
+
+def _method(oracle: Finding, own: bool, function: Function, case: Case) -> str:
+    """Say in brief what an oracle showed, of the module's `own` code or else of ours."""
+    if oracle.passed is None:
+        return f"no oracle, as {oracle.text}"
+    finite, resample = case.target.options.finite, function.entry.resample
+    if case.formula.exact:
+        how = "without" if finite else "with"
+        text = f"{'exact' if resample else 'unbiased'} by enumeration {how} replacement"
+    else:
+        what = "relative " * is_spread(case.target) + ("error" if resample else "bias")
+        power = "order" if function.entry.orders else case.formula.order
+        sums = "hypergeometric" if finite else "multinomial"
+        text = f"{what} O(n^-{power}) by {sums} sums"
+        if function.entry.edgeworth:
+            text = f"probability within O(n^(-{power}/2)) by {sums} sums"
+    return text if own else f"for the derived formula, {text}"
 
 
 def _summary(function: Function, results: Sequence[_Tested]) -> str:
     """Say what was checked, and of how many formulas if not of all."""
-    texts = [own.match.text for own in results] + [own.oracle.text for own in results]
+    texts = [own.match.text for own in results] + [own.method for own in results]
     parts = [
         text if (count := texts.count(text)) == len(results) else f"{text} ({count})"
         for text in dict.fromkeys(texts)

@@ -56,7 +56,7 @@ def transfer(poly: Poly, sample: int, source: Poly, destination: Poly) -> Poly:
     ring = poly.ring
     expect_exact(poly, sample)
     own = [ring.index(m) for m in moments_in(poly) if m.sample == sample]
-    raw = poly.substitute(own, lambda i, halves: _in_raw(ring, i) ** (halves // 2))
+    raw = poly.substitute(own, lambda i, halves: in_raw(ring, i) ** (halves // 2))
     products = {
         as_partition(ring, key): rest
         for key, rest in raw.collect(ring.made_of(Raw)).items()
@@ -68,7 +68,8 @@ def transfer(poly: Poly, sample: int, source: Poly, destination: Poly) -> Poly:
 
 
 @memoised
-def _in_raw(ring: Ring, index: int) -> Poly:
+def in_raw(ring: Ring, index: int) -> Poly:
+    """Return a moment in raw moments, whose origin takes the symbol of the mean."""
     moment = ring.generators[index]
     assert isinstance(moment, Moment)
     sample, part = moment.sample, moment.part

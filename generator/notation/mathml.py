@@ -91,7 +91,7 @@ def _element(tokens: list[str]) -> str:
         case r"\,":
             return _THIN
     if size := _SIZES.get(token):
-        limits = f'minsize="{size}em" maxsize="{size}em"'
+        limits = f'minsize="{size}em" maxsize="{size}em" lspace="0" rspace="0"'
         return f"<mrow><mo {limits}>{tokens.pop()}</mo></mrow>"
     return _leaf(token)
 

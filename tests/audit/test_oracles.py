@@ -111,3 +111,20 @@ def test_the_oracles_import_only_the_language():
         if isinstance(node, ast.ImportFrom) and node.level > 1
     }
     assert outside == {"language"}
+
+
+@pytest.mark.parametrize(
+    "text, known",
+    [
+        ("coefficient(sampling_mean(1/mean(x)), 1)", "var(x)/mean(x)**3"),
+        ("coefficient(sampling_central(mean(x), 4), 3)", "cumulant(x, 4)"),
+        ("coefficient(sqrt(sampling_var(mean(x))), 0.5)", "sd(x)"),
+        ("coefficient(n*mean(x) + var(x)/(n - 2), 3)", "4*var(x)"),
+        ("coefficient(var(x)/n, 0)", "0*var(x)"),
+    ],
+)
+def test_a_coefficient_is_extrapolated(text, known):
+    data = [Rows.of({"x": [1, 3]}, [2, 5])]
+    with mpmath.workdps(60):
+        found, value = (evaluate(tree(t), data, [Design(3)]) for t in (text, known))
+        assert abs(oracles.difference(found, value)) < 1e-40

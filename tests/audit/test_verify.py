@@ -33,6 +33,7 @@ power = { target = "asin(mean(`a b`))**p / 10", parameters = ["p"], order = 2, f
 far = { target = "sqrt(mean(x) - 100)", order = 2, form = "V" }
 safe = { target = "1 / mean(x)", bound = 7.5, smallest_term = true }
 capped = { target = "1 / mean(x)", bound = "b", parameters = ["b"], fallback = 3 }
+first = { target = "coefficient(sampling_mean(sd(x)), 1)", order = 1 }
 boot = { target = "sampling_mean(sd(x))", resample = "with", order = 2 }
 sub = { target = "sampling_var(var(x))", resample = "without" }
 """
@@ -68,7 +69,7 @@ def test_every_kind_of_entry_is_fully_checked(verified, backend):
     result = verified(generated(EVERYTHING, backend))
     lines = {outcome.name: outcome.text for outcome in result.functions}
     assert result and all(outcome.passed for outcome in result.functions), result
-    assert len(lines) == 15 == len(str(result).splitlines())
+    assert len(lines) == 16 == len(str(result).splitlines())
     assert "4 formulas" in lines["k"] and "enumeration with repl" in lines["k"]
     assert "enumeration without replacement" in lines["total_variance"]
     assert "relative bias" in lines["sd_variance"]
@@ -225,7 +226,7 @@ def test_the_oracles_catch_a_fault_in_the_derivation_itself(
 
 def test_what_was_not_checked_is_said(verified):
     renamed = one('target = "var(x)"').replace("_TABLES", "_OTHER")
-    limit = one('target = "coefficient(sampling_mean(sd(x)), 1)", order = 1')
+    limit = one('target = "coefficient(coefficient(sd(x) + 1/n, 0), 0)", order = 1')
     nowhere = one('target = "sqrt(-1 - var(x))", order = 1')
     toolkit = generated(
         'module.include = ["resampling"]\nestimators.f.target = "mean(x)"'

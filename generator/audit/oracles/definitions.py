@@ -17,9 +17,11 @@ from ...language.tree import (
     Variable,
     children,
     operator_of,
+    walk,
     whole_number,
 )
 from .arithmetic import Undefined, Value, difference, operate, power, product, total
+from .order import coefficient
 from .sampling import Design, Rows, outcomes
 
 Estimate = Callable[[Node, Sequence[Rows], Sequence[Design]], Value]
@@ -114,7 +116,7 @@ class _Scope:
                 return Fraction(size)
         op, args = operator_of(node), children(node)
         if op == "coefficient":
-            raise Undefined("coefficient() is a limit, which no finite sum gives")
+            return self.coefficient(*args)
         if op == "estimate":
             if self.estimate is None:
                 raise TypeError("estimate() needs a function that computes it")
@@ -124,6 +126,26 @@ class _Scope:
         if node not in self.known:
             self.known[node] = self.average(op, args)
         return self.known[node]
+
+    def coefficient(self, series: Node, order: Node) -> Value:
+        """Let all sizes grow in proportion, by a factor that keeps the counts whole."""
+        if any(operator_of(node) == "coefficient" for node in walk(series)):
+            raise Undefined(
+                "one coefficient() inside another is too dear to extrapolate"
+            )
+        unit, exponent = prod(rows.size for rows in self.data), self.value(order, {})
+
+        def grown(factor: int, degree: int) -> Value:
+            t = factor * unit
+            designs = [Design(d.n * t, d.N and d.N * t) for d in self.designs]
+            data = [rows.rounded() for rows in self.data]
+            return _Scope(data, designs, self.parameters, self.estimate, degree).value(
+                series, {}
+            )
+
+        return product(
+            [coefficient(grown, exponent), power(unit * self.designs[0].n, exponent)]
+        )
 
     def average(self, op: str, args: Sequence[Node]) -> Value:
         subjects, orders = args, [1] * len(args)

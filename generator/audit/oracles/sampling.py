@@ -7,7 +7,7 @@ from functools import lru_cache
 from itertools import product as combinations
 from math import comb, factorial, prod
 
-from .arithmetic import Value, product, total
+from .arithmetic import Value, product, real, total
 
 Counts = tuple[int, ...]
 
@@ -33,6 +33,11 @@ class Rows:
     @property
     def size(self) -> int:
         return sum(self.counts)
+
+    def rounded(self) -> "Rows":
+        """Return the rows in mpmath, which in a huge sample is faster than Fractions."""
+        columns = {name: list(map(real, own)) for name, own in self.columns.items()}
+        return replace(self, columns=columns)
 
     def column(self, name: str) -> list[Value]:
         """Return a column with each value as often as it occurs."""

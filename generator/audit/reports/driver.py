@@ -1,0 +1,105 @@
+"""`report`: derive, generate, verify, and write it all down."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from ...codegen.driver import module_source
+from ...codegen.plan import Progress, plan
+from ...errors import LowbiasError
+from ...expression import Samples
+from ...files import write_atomically
+from ...language.options import Options, brief
+from ...language.spec import Spec, load_spec, single_spec
+from ..routines import Module
+from ..verification import Verification, outcome_of
+from .chapter import chapter
+from .document import Block, Heading, Listing, code, paragraph, prose, text
+from .formats import SUFFIXES, rendered
+
+
+def report(
+    target: str | os.PathLike[str],
+    output: str | os.PathLike[str],
+    order: int | None = None,
+    form: str = "S",
+    finite: bool = False,
+    samples: Samples = None,
+    parameters: Sequence[str] = (),
+    *,
+    max_cost: float | None = None,
+) -> Verification:
+    """Write a derivation step by step, with its checks and its generated code.
+
+    Parameters
+    ----------
+    target : str or path
+        A target, or a spec file, whose name ends in ``.toml``.
+    output : str or path
+        The file to write. Its suffix, ``.html``, ``.md`` or ``.tex``, is the format.
+    order, form, finite, samples, parameters, max_cost
+        As for `derive`. A spec has its own.
+
+    Returns
+    -------
+    Verification
+        The result of the checks, as `verify` gives it.
+    """
+    options = Options.of(order, form, finite, samples, parameters, max_cost=max_cost)
+    return write_report(target, output, options)
+
+
+def write_report(
+    target: str | os.PathLike[str],
+    output: str | os.PathLike[str],
+    options: Options,
+    progress: Progress = lambda text: None,
+) -> Verification:
+    """Do the work of `report`."""
+    path = _checked_output(output)
+    spec, name = _spec(target, options)
+    functions = plan(spec, None, progress)
+    known = {
+        case.target: case.formula
+        for f in functions
+        if not f.entry.resample
+        for case in f.cases
+    }
+    source = module_source(spec, known, progress)
+    module = Module.of(source, Path("module.py"))
+    outcomes = [outcome_of(module, spec, function, progress) for function in functions]
+
+    several = len(functions) > 1
+    blocks: list[Block] = [paragraph("@", text(spec.doc))] if spec.doc.strip() else []
+    for function, outcome in zip(functions, outcomes):
+        progress(f"writing {function.name}")
+        if several:
+            blocks.append(Heading(1, prose("@", code(function.name))))
+        blocks += chapter(function, outcome, 1 + several)
+    blocks += [Heading(1, prose("Generated code")), Listing(source)]
+    title = prose(
+        "The estimators of @" if several else "The estimator of @", code(name)
+    )
+    write_atomically(path, rendered(SUFFIXES[path.suffix.lower()], title, blocks))
+    return Verification(tuple(outcomes))
+
+
+def _checked_output(output: object) -> Path:
+    if not isinstance(output, (str, os.PathLike)):
+        raise LowbiasError(f"the output is the path of a file, not {brief(output)}")
+    path = Path(output)
+    if path.suffix.lower() not in SUFFIXES:
+        raise LowbiasError(f"cannot write {path}: a report ends in .html, .md or .tex")
+    if not path.parent.is_dir():
+        raise LowbiasError(f"cannot write {path}: there is no folder {path.parent}")
+    return path
+
+
+def _spec(target: str | os.PathLike[str], options: Options) -> tuple[Spec, str]:
+    """Return the spec to report on, and what to call it."""
+    named = isinstance(target, str) and target.lower().endswith(".toml")
+    if not named and not isinstance(target, os.PathLike):
+        return single_spec("estimate", target, options, "numpy"), target
+    if options != Options():
+        raise LowbiasError("a spec has its own options: put these in the file")
+    return load_spec(Path(target)), Path(target).name

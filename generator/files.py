@@ -40,15 +40,16 @@ def read_text(path: Path, limit: int) -> str:
         raise LowbiasError(f"cannot read {path}: {error.strerror}") from error
     if len(raw) > limit:
         raise LowbiasError(f"{path} is larger than the limit of {limit:,} bytes")
-    encoding = marked_encoding(raw) or "utf-8"
+    encoding = (marked_encoding(raw) or "utf-8").removesuffix("-sig")
     try:
         text = raw.decode(encoding)
     except UnicodeDecodeError as error:
-        line = raw.count(b"\n", 0, error.start) + 1
+        line = raw[: error.start].decode(encoding, "replace").count("\n") + 1
         raise LowbiasError(
             f"{path}, line {line}: byte 0x{raw[error.start]:02x} is not valid "
             f"{encoding.upper()}. Save the file with the UTF-8 encoding."
         ) from error
+    text = text.lstrip("\ufeff").removesuffix("\x1a")  # marks, and DOS's end of file
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -139,7 +139,7 @@ def _parameters(texts: list[str]) -> dict[str, float]:
     for item in (item for text in texts for item in _list(text)):
         name, _, value = item.partition("=")
         number = _number(value)
-        if number is None or not abs(number) <= sys.float_info.max:
+        if number is None or not abs(number) < 1e300:
             raise LowbiasError(
                 f"--parameter {item!r} needs a name and a number, as in u=3.5"
             )

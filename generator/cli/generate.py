@@ -121,7 +121,7 @@ def _specs(path: Path) -> Iterator[Path]:
         return
     found = sorted(
         spec
-        for spec in path.glob("*.toml")
+        for spec in path.glob("*.[tT][oO][mM][lL]")
         if spec.name not in ("pyproject.toml", "ruff.toml") and spec.name[0] != "."
     )
     if not found:

@@ -69,10 +69,6 @@ class NumberColumn:
         self.name, self.index, self.separator = name, index, separator
         self.layout, self.note = layout, note
         self.mark = layout.decimal
-        self.codes: list[float] = []
-        for word in filter(is_number, layout.missing):
-            with suppress(ValueError):
-                self.codes.append(float(word))
 
     def read(self, block: Block) -> Numbers:
         """Return the column's numbers in this block, or refuse its first bad cell."""
@@ -81,7 +77,16 @@ class NumberColumn:
         missing = flags(values.is_null(nan_is_null=True))
         array = values.fill_null(0).to_numpy()
         self._refuse(block, np.isinf(array), "is not a finite number.")
-        return Numbers(array, missing | np.isin(array, self.codes))
+        return Numbers(array, missing | np.isin(array, self._codes(cells.type)))
+
+    def _codes(self, kind: pa.DataType) -> np.ndarray:
+        """Return the numbers that mean "missing", as this column would hold them."""
+        codes = []
+        for word in filter(is_number, self.layout.missing):
+            with suppress(ValueError):
+                codes.append(float(word.replace(self.mark or ".", ".")))
+        with np.errstate(over="ignore"):
+            return np.array(codes, np.float32 if kind == pa.float32() else np.float64)
 
     def _cast(self, cells: pa.Array) -> pa.Array:
         kind = cells.type

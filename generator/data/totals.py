@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..errors import LowbiasError
@@ -23,11 +24,17 @@ _STATISTIC = re.compile(r"(mean|average|avg|median|mittelwert|moyenne) ?:?")
 
 def refuse_subtotals(block: Block, last: bool) -> None:
     """Refuse a row that is called a total, unless it is the file's last."""
-    for column in block.cells[:_NAME_COLUMNS]:
+    for column in filter(_may_have_words, block.cells[:_NAME_COLUMNS]):
         cells = column[:-1] if last else column
         pattern = rf"(?i)^\s*{_TOTAL.pattern}\s*$"
         for at in np.flatnonzero(flags(pc.match_substring_regex(cells, pattern)))[:1]:
             raise _doubt(block.rows[at], f"it is called {quoted(cells[at].as_py())}")
+
+
+def _may_have_words(column: pa.Array) -> bool:
+    """Look at the bytes, to spare a column of numbers the search."""
+    text = np.frombuffer(column.buffers()[2] or b"", np.uint8)
+    return bool(((text >= ord("A")) & (text != ord("e")) & (text != ord("E"))).any())
 
 
 def ends_in_total(

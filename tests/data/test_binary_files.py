@@ -124,6 +124,11 @@ def test_parquet_refusals(tmp_path, columns, message):
         x_of(parquet(tmp_path, **columns))
 
 
+def test_missing_code_in_single_precision(tmp_path):
+    path = parquet(tmp_path, x=pa.array([1.5, -99.9], pa.float32()))
+    assert x_of(path, missing=("-99.9",)) == [1.5]
+
+
 def test_parquet_labels(tmp_path):
     path = parquet(tmp_path, g=[1.0, None, float("nan"), 2.5], x=[1, 2, 3, 4])
     assert labels_of(path) == ["1", None, None, "2.5"]

@@ -286,6 +286,7 @@ def test_file_options(results):
         ("mean(x) --population-size=x", "row 3, column 'x'.*differs"),
         ("mean(x>u) --parameter=u", "u=3.5"),
         ("mean(x>u) --parameter=u=nan", "u=3.5"),
+        ("mean(x>u) --parameter=u=1e308", "u=3.5"),
         ("mean(x>u) --parameter=u=1,u=2", "twice"),
         ("mean(x) --skip-rows=5-2", "not like"),
         ("mean(x) --separator=ab", "one character"),

@@ -176,6 +176,7 @@ def test_refusal_names_the_cause(read, text, message):
         ("y:x\n1:2\n", {"separator": ":"}, [2]),
         (b"x;y\n1\xa0234,5;1\n", {"encoding": "cp1252"}, [1234.5]),
         ("x\n1.5\n-999.0\n?\n", {"missing": ("-999", "?")}, [1.5]),
+        ("x;y\n1,5;1\n-9,90;1\n", {"missing": ("-9,9",)}, [1.5]),
         ("x,y\ncm,kg\n1,2\nend\n", {"skip_rows": (range(2, 3), range(4, 9))}, [1]),
         ("g,x\na,1\nb,2\nTotal,3\n", {"keep_totals": True}, [1, 2, 3]),
     ],

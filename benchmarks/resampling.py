@@ -4,6 +4,7 @@ Run `python benchmarks/resampling.py [bragging] [rules] [misprint] [tests] [spee
 """
 
 import argparse
+import time
 import timeit
 import tracemalloc
 from collections.abc import Callable
@@ -112,8 +113,8 @@ def tests(rng: np.random.Generator) -> None:
 
 
 def cost(call: Callable[[], Any]) -> NDArray[Any]:
-    """Return the best time of seven calls and the peak memory of one."""
-    seconds = min(timeit.repeat(call, number=1, repeat=7))
+    """Return the least CPU time of seven calls and the peak memory of one."""
+    seconds = min(timeit.repeat(call, timer=time.process_time, number=1, repeat=7))
     tracemalloc.start()
     call()
     peak = tracemalloc.get_traced_memory()[1]
@@ -137,8 +138,8 @@ def speed(rng: np.random.Generator) -> None:
         ),
     }
     for name, (ours, theirs) in pairs.items():
-        time, memory = cost(ours) / cost(theirs)
-        print(f"{name}, n = {x.size}: time {time:.2f}, peak memory {memory:.3g}")
+        cpu, memory = cost(ours) / cost(theirs)
+        print(f"{name}, n = {x.size}: time {cpu:.2f}, peak memory {memory:.3g}")
 
 
 def main() -> None:

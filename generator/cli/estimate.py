@@ -99,7 +99,7 @@ def run(args: argparse.Namespace) -> int:
     from ..data.estimates import estimate_file
     from ..data.output import FORMATS
 
-    parameters = _parameters(args.parameter)
+    parameters = parameter_values(args.parameter)
     sizes = [_size(text) for text in _list(args.population_size)]
     if args.finite and not sizes:
         raise LowbiasError("--finite needs --population-size")
@@ -134,7 +134,8 @@ def _list(text: str | None) -> list[str]:
     return [] if text is None else re.findall(r"(?:`[^`]*`|[^,])+", text) or [text]
 
 
-def _parameters(texts: list[str]) -> dict[str, float]:
+def parameter_values(texts: list[str]) -> dict[str, float]:
+    """Return what --parameter NAME=VALUE gave."""
     values = {}
     for item in (item for text in texts for item in _list(text)):
         name, _, value = item.partition("=")

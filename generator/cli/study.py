@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..errors import LowbiasError
-from .estimate import _parameters, add_file_options, file_layout
+from .estimate import add_file_options, file_layout, parameter_values
 from .options import (
     add_guard_options,
     add_target_options,
@@ -75,7 +75,7 @@ def run(args: argparse.Namespace) -> int:
 
     if args.plot:
         check_plot(args.plot)
-    parameters = _parameters(args.parameter)
+    parameters = parameter_values(args.parameter)
     options = target_options(args) | guard_options(args)
     target = read_target(
         args.target, Options.of(**options | {"parameters": list(parameters)})

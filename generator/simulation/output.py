@@ -99,13 +99,22 @@ def _note(row: Row) -> str:
     if row.n < row.min_size:
         return f"needs n >= {row.min_size}"
     notes = ["exactly unbiased"] * row.unbiased
-    if row.replicates_needed:
+    if (row.bias_error or 0) < 1e-7 * abs(row.bias or 0):
+        notes.append("every estimate was the same")
+    elif _is_dominated(row):
+        notes.append("a few samples dominate: unreliable")
+    elif row.replicates_needed:
         mantissa, exponent = f"{row.replicates_needed:.1e}".split("e")
         how = "over" if row.predicted_bias is None else "about"
         notes.append(f"{how} {mantissa}e{int(exponent)} replicates")
     if row.undefined:
         notes.append(f"undefined on {row.undefined:,}, left out")
     return "; ".join(notes)
+
+
+def _is_dominated(row: Row) -> bool:
+    """Say whether the squared error rests on about six samples, or fewer."""
+    return (row.rmse_error or 0) > 0.2 * (row.rmse or 0)
 
 
 def _padded(cells: Sequence[str], left: bool) -> list[str]:

@@ -69,8 +69,8 @@ def _figure(study: Study) -> Any:
     wide = bool(plug_in) and right.dataLim.ymax > 4 * right.dataLim.ymin
     _dress(right, "RMS error, relative to order 1", sizes, logarithmic=wide)
     figure.legend(loc="outside right center", frameon=False)
-    title = textwrap.fill(heading(study), 80, max_lines=2, placeholder=" ...")
-    figure.suptitle(f"{title}: {study.settings.replicates:,} samples of each size")
+    title = f"{heading(study)}: {study.settings.replicates:,} samples of each size"
+    figure.suptitle(textwrap.fill(title, 85, max_lines=3, placeholder=" ..."))
     return figure
 
 

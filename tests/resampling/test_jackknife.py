@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from lowbias import derive
 from lowbias.generated.resampling import bernstein, infinitesimal_jackknife, jackknife
 
 # Efron (1982): mean LSAT and GPA of 15 law schools.
@@ -86,6 +87,13 @@ def test_infinitesimal_jackknife_of_a_correlation(corr):
     influence = u * v - np.mean(u * v) * (u**2 + v**2) / 2
     error = infinitesimal_jackknife(LAW, corr).standard_error
     assert error == pytest.approx(np.linalg.norm(influence) / 15, rel=1e-7)
+
+
+def test_infinitesimal_jackknife_is_the_derived_t_form_of_order_two():
+    """Withers and Nadarajah (2008), appendix A."""
+    result = infinitesimal_jackknife(LAW, looped_corr)
+    derived = derive("corr(x, y)", order=2, form="T")(*LAW)
+    assert result.bias == pytest.approx(result.estimate - derived, rel=1e-5)
 
 
 @pytest.mark.parametrize("dtype", [np.float64, np.float32])

@@ -38,6 +38,17 @@ def test_the_table(cli):
     assert "cannot be told from noise" in out
 
 
+def test_figures_that_rest_on_a_few_samples_are_called_unreliable(cli):
+    options = ["--distribution", "normal(1)", *QUICK, "--replicates", "2000"]
+    assert "unreliable" in cli("study", "1 / mean(x)", *options)[1]
+    assert "unreliable" not in cli("study", "mean(x)**2", *options)[1]
+
+
+def test_an_event_that_no_sample_held_is_not_passed_off_as_a_bias(cli):
+    out = cli("study", "mean(x > 6)", "--distribution", "normal", *QUICK)[1]
+    assert "exactly unbiased; every estimate was the same" in out
+
+
 def test_the_seed_alone_decides_the_samples(rows):
     first = rows("sd(x)", "exponential")
     assert first == rows("sd(x)", "exponential", "--sizes", "9,6")[:4]

@@ -61,8 +61,8 @@ def kstat(
     columns : sequence of array_like, or Summary
         The columns of one sample, or the result of `summarize`.
     orders : sequence of int
-        One whole number for each variable, with a total from 1 to 6 for 1, 6 for 2, 4
-        for 3, 4 for 4 variables.
+        A whole number for each variable, adding up to at most 6 for up to 2 or 4 for
+        up to 4 variables.
     axis : int, tuple of int or None, default 0
         The axis or axes of the observations; None is all of them.
     nan_policy : {"propagate", "omit", "raise"}, default "propagate"
@@ -116,8 +116,8 @@ def hstat(
     columns : sequence of array_like, or Summary
         The columns of one sample, or the result of `summarize`.
     orders : sequence of int
-        One whole number for each variable, with a total from 1 to 6 for 1, 6 for 2, 4
-        for 3, 4 for 4 variables.
+        A whole number for each variable, adding up to at most 6 for up to 2 or 4 for
+        up to 4 variables.
     axis : int, tuple of int or None, default 0
         The axis or axes of the observations; None is all of them.
     nan_policy : {"propagate", "omit", "raise"}, default "propagate"
@@ -876,9 +876,8 @@ class _Table(NamedTuple):
             for at, name in enumerate(self.choices)
             if name in chosen
         }
-        if len(wanted) == len(self.choices):
-            if formula := self.formulas.get(tuple(wanted.values())):
-                return [formula]
+        if formula := self.formulas.get(tuple(wanted.values())):
+            return [formula]
         for at, (name, allowed) in enumerate(self.choices.items()):
             if at in wanted and all(key[at] != wanted[at] for key in self.formulas):
                 raise ValueError(f"{name} must be {allowed}, not {chosen[name]!r}")
@@ -911,7 +910,8 @@ def _parameters(given: Mapping[str, Any]) -> dict[str, Any]:
     for name, value in given.items():
         if not isinstance(value, numbers.Real):
             raise TypeError(f"{name} must be one real number, not {value!r}")
-        if not abs(value) < 2**1023:
+        number: Any = value
+        if not abs(number) < 2**1023:
             raise ValueError(f"{name} must be finite, not {value!r}")
         if isinstance(value, numbers.Integral):
             values[name] = int(value)
@@ -1003,10 +1003,11 @@ class _Contents(NamedTuple):
         """Return the contents that stored values describe, if they are possible."""
         held = cls(int(columns), tuple(labels), tuple(map(tuple, orders)))
         if not all(isinstance(label, str) for label in held.labels) or not all(
-            len(key) == len(labels) and min(key) >= 0 and sum(key) < len(orders)
-            for key in held.orders
+            len(key) == len(labels) and min(key) >= 0 for key in held.orders
         ):
-            raise ValueError("each moment needs one order for each variable, in range")
+            raise ValueError("each moment needs one order for each variable")
+        if any(math.prod(k + 1 for k in key) > len(orders) + 99 for key in held.orders):
+            raise ValueError("a moment needs all the lower ones too")
         if held.orders != _with_lower(held.orders, len(labels)):
             absent = sorted(set(_with_lower(held.orders, len(labels))) - {*held.orders})
             raise ValueError(f"the moments of orders {absent[:5]} are needed too")
@@ -1108,7 +1109,8 @@ def _grid(data: Sequence[Any], rows: _Rows) -> _Grid:
     """Check one sample and bring its rows to the last axis."""
     if rows.nan_policy not in ("propagate", "omit", "raise"):
         raise ValueError(
-            f"nan_policy must be 'propagate', 'omit' or 'raise', not {rows.nan_policy!r}"
+            "nan_policy must be 'propagate', 'omit' or 'raise', "
+            f"not {rows.nan_policy!r}"
         )
     columns, masks = zip(*map(_real_array, data))
     ndim = max(column.ndim for column in columns)
@@ -1142,7 +1144,7 @@ def _axes(axis: Any, ndim: int) -> list[int]:
     if axis is None:
         return list(range(ndim))
     given = axis if isinstance(axis, (tuple, list)) else [axis]
-    if not all(isinstance(a, numbers.Integral) and type(a) is not bool for a in given):
+    if not all(type(a) is int or isinstance(a, np.integer) for a in given):
         raise TypeError(
             f"axis must be an integer, a tuple of them or None, not {axis!r}"
         )
@@ -1229,7 +1231,7 @@ def _two_floats(block: Any) -> tuple[Any, Any]:
 
 
 def _checked_counts(counts: Any) -> Any:
-    if (counts != counts).any():
+    if np.not_equal(counts, counts).any():
         raise ValueError("counts must not be missing: each is a number of rows")
     if (counts < 0).any():
         raise ValueError("counts must not be negative: each is a number of rows")
@@ -1244,7 +1246,7 @@ def _checked_counts(counts: Any) -> Any:
     return whole
 
 
-# A block's powers stay in the processor's cache, and memory does not grow with the data.
+# A block's powers stay in the processor's cache, however long the data are.
 _BLOCK_VALUES = 2**15
 _SHORT_ROW = 256
 
@@ -1575,7 +1577,7 @@ def _computed(
     columns: Sequence[tuple[Any, Any]],
     parameters: Mapping[str, Any],
 ) -> tuple[Any, Any]:
-    """Evaluate a feature, in Python's own numbers where float64 would round the data."""
+    """Evaluate a feature, in Python's numbers where float64 would round the data."""
     if feature.exact and any(low is not None for _, low in columns):
         value = feature.compute([block.astype(object) for block in given], parameters)
     else:
@@ -1585,7 +1587,7 @@ def _computed(
 
 
 class _Wide(np.lib.mixins.NDArrayOperatorsMixin):
-    """Floats with an exponent of any size, for steps that would leave float64's range."""
+    """Floats with an exponent of any size, for steps past float64's range."""
 
     def __init__(self, value: Any, exponent: Any = 0) -> None:
         self.fraction, shift = np.frexp(np.asarray(value, np.float64))
@@ -1626,14 +1628,12 @@ _SLICES_AT_ONCE = 2**13
 
 
 class _Inputs(NamedTuple):
-    """What a formula reads, for some slices that have the same sizes."""
+    """What a formula reads, for one slice or for several that have the same sizes."""
 
-    samples: Sequence[_Moments]
-    indices: Sequence[_Index]
-    slices: Sequence[Any]
+    mean: Callable[..., Any]
+    central: Callable[..., Any]
     sizes: Sequence[tuple[int, Any]]
     parameters: Mapping[str, Any]
-    number: Any  # takes a value and a power of two to their product
 
     def size(self, sample: int = 0) -> Any:
         return self.sizes[sample][0]
@@ -1644,23 +1644,29 @@ class _Inputs(NamedTuple):
     def parameter(self, name: str) -> Any:
         return np.float64(self.parameters[name])
 
+    def snap(self, value: Any, size: Any) -> Any:
+        """Return 0 for a value within the rounding error of terms of this size."""
+        return value * np.logical_not(abs(value) <= _ROUNDING * size)
+
+
+class _Slices(NamedTuple):
+    """The moments of some slices of each sample, as `number(value, exponent)`."""
+
+    samples: Sequence[_Moments]
+    indices: Sequence[_Index]
+    slices: Sequence[Any]
+    number: Any = np.ldexp
+
     def mean(self, feature: int, sample: int = 0) -> Any:
         moments = self.samples[sample]
         at = self.indices[sample].places[feature], self.slices[sample]
         return self.number(moments.origin[at] + moments.offset[at], 0)
 
     def central(self, *key: int, sample: int = 0) -> Any:
-        moments, index, at = (
-            self.samples[sample],
-            self.indices[sample],
-            self.slices[sample],
-        )
+        moments, at = self.samples[sample], self.slices[sample]
+        index = self.indices[sample]
         exponent = sum(k * moments.exponent[j, at] for j, k in zip(index.places, key))
         return self.number(moments.central[index.row(key), at], exponent)
-
-    def snap(self, value: Any, size: Any) -> Any:
-        """Return 0 for a value within the rounding error of terms of this size."""
-        return value * np.logical_not(abs(value) <= _ROUNDING * size)
 
 
 def _evaluate(
@@ -1683,9 +1689,9 @@ def _evaluate(
         except ValueError as error:
             too_short.append(error)
             continue
-        given = _Inputs(samples, indices, slices, design(sizes), parameters, np.ldexp)
+        own = _Slices(samples, indices, slices)
         try:
-            result[places] = _value(formula, given)
+            result[places] = _value(formula, own, design(sizes), parameters)
         except ZeroDivisionError:
             too_short.append(_pole_in_sizes(name))
     if too_short and len(too_short) == len(groups):
@@ -1715,21 +1721,91 @@ def _by_sizes(
             ]
 
 
-def _value(formula: _Formula, given: _Inputs) -> Any:
+def _value(
+    formula: _Formula,
+    moments: _Slices,
+    sizes: Sequence[tuple[int, Any]],
+    parameters: Mapping[str, Any],
+) -> Any:
     """Evaluate in float64, and again with wide exponents if any step left its range."""
+
+    def series(source: _Slices) -> list[Any]:
+        given = _Inputs(source.mean, source.central, sizes, parameters)
+        return list(itertools.islice(formula.terms(given), formula.length))
+
     with np.errstate(all="ignore"):
         try:
             with np.errstate(over="raise", under="raise"):
-                terms = list(itertools.islice(formula.terms(given), formula.length))
+                terms = series(moments)
         except FloatingPointError:
-            wide = formula.terms(given._replace(number=_Wide))
-            terms = [
-                (_Wide(0) + t).floats() for t in itertools.islice(wide, formula.length)
-            ]
-        total = formula.guard(terms, given.parameters) if formula.guard else sum(terms)
-        for sample, at in zip(given.samples, given.slices):
+            wide = series(moments._replace(number=_Wide))
+            terms = [(_Wide(0) + term).floats() for term in wide]
+        total = formula.guard(terms, parameters) if formula.guard else sum(terms)
+        for sample, at in zip(moments.samples, moments.slices):
             total = total + sum(0 * sample.origin[:, at])  # nan if a row was not finite
         return total
+
+
+_SHORT_VECTOR = 4096
+
+
+def _shortcut(
+    formula: _Formula,
+    data: Sequence[Any],
+    rows: _Rows,
+    parameters: Mapping[str, Any],
+    design: _Design,
+) -> Any:
+    """Return the value on short float vectors, or None if the general way is needed.
+
+    The arithmetic is that of one block. For short data, the bookkeeping of slices,
+    counts and scales would take several times as long.
+    """
+    needs, plain = formula.needs[0], tuple(range(len(data)))
+    if needs.features != plain or rows.counts is not None or formula.guard:
+        return None
+    if len(formula.needs) > 1 or rows[:3] != (0, "propagate", False):
+        return None
+    for x in data:
+        if (
+            type(x) is not np.ndarray
+            or x.dtype != float
+            or x.shape != data[0].shape[:1]
+        ):
+            return None
+    n, means = len(data[0]), []
+    if not needs.min_size <= n <= _SHORT_VECTOR:
+        return None
+    powers: dict[tuple[int, ...], Any] = {}  # by the columns that are multiplied
+
+    def power(factors: tuple[int, ...]) -> Any:
+        if factors not in powers:
+            half = len(factors) // 2
+            powers[factors] = power(factors[:half]) * power(factors[half:])
+        return powers[factors]
+
+    def central(*key: int) -> Any:
+        factors = sum([(j,) * order for j, order in enumerate(key)], ())
+        half = len(factors) // 2
+        return power(factors[:half]).dot(power(factors[half:])) / n
+
+    limit = 2.0 ** (900 / max(map(sum, needs.moments), default=2))
+    try:
+        with np.errstate(all="raise"):
+            for j, x in enumerate(data):
+                origin = np.add.reduce(x) / n
+                powers[j,] = deviations = x - origin
+                offset = np.add.reduce(deviations) / n
+                deviations -= offset
+                means.append(origin + offset)
+                sd = math.sqrt(deviations.dot(deviations) / n)
+                if not max(1 / limit, abs(origin) * 2.0**-40) < sd < limit / n:
+                    return None
+            given = _Inputs(means.__getitem__, central, design([n]), parameters)
+            terms = itertools.islice(formula.terms(given), formula.length)
+            return sum(terms, np.float64(0))
+    except ArithmeticError:
+        return None
 
 
 _SUMMARY_FORMAT = {
@@ -1762,8 +1838,8 @@ class Summary:
         sizes = tuple(sample.size() for sample in self._samples)
         return sizes if len(sizes) > 1 else (*sizes, 0)[0]
 
-    def __add__(self, other: Summary) -> Summary:
-        if type(other) is int and other == 0:  # the start of sum()
+    def __add__(self, other: Summary | int) -> Summary:
+        if isinstance(other, int) and other == 0:  # the start of sum()
             return self
         if not _is_summary(other):
             return NotImplemented
@@ -1777,8 +1853,9 @@ class Summary:
     def __radd__(self, other: Any) -> Summary:
         return self.__add__(other)
 
-    def __eq__(self, other: Any) -> bool:
-        return _is_summary(other) and bool(self.to_dict() == other.to_dict())
+    def __eq__(self, other: object) -> bool:
+        theirs: Any = other
+        return _is_summary(theirs) and bool(self.to_dict() == theirs.to_dict())
 
     def __repr__(self) -> str:
         held = "; ".join(str(sample.contents) for sample in self._samples)
@@ -1962,6 +2039,8 @@ def _estimate(
     """Evaluate a function of this module on data, or on their summaries."""
     [formula] = _TABLES[name].matching(choices or {})
     values = _parameters(parameters or {})
+    if (result := _shortcut(formula, data, rows, values, design)) is not None:
+        return result
     if not any(map(_is_summary, data)):
         samples = _measured([formula], data, rows, values)
     elif not all(part is None or _is_summary(part) for part in data):
@@ -2238,7 +2317,10 @@ _TABLES = {
             ((0, 0, 0, 4),): _Formula(_terms_kstat_4, [_Needs(4, (3,), ((4,),), 4)]),
         },
         choices={
-            "orders": "one whole number for each variable, with a total from 1 to 6 for 1, 6 for 2, 4 for 3, 4 for 4 variables"
+            "orders": (
+                "a whole number for each variable, adding up to at most 6 for up to"
+                " 2 or 4 for up to 4 variables"
+            )
         },
     ),
     "hstat": _Table(
@@ -2496,7 +2578,10 @@ _TABLES = {
             ((0, 0, 0, 4),): _Formula(_terms_hstat_4, [_Needs(4, (3,), ((4,),), 4)]),
         },
         choices={
-            "orders": "one whole number for each variable, with a total from 1 to 6 for 1, 6 for 2, 4 for 3, 4 for 4 variables"
+            "orders": (
+                "a whole number for each variable, adding up to at most 6 for up to"
+                " 2 or 4 for up to 4 variables"
+            )
         },
     ),
 }

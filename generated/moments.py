@@ -3801,9 +3801,8 @@ class _Table(NamedTuple):
             for at, name in enumerate(self.choices)
             if name in chosen
         }
-        if len(wanted) == len(self.choices):
-            if formula := self.formulas.get(tuple(wanted.values())):
-                return [formula]
+        if formula := self.formulas.get(tuple(wanted.values())):
+            return [formula]
         for at, (name, allowed) in enumerate(self.choices.items()):
             if at in wanted and all(key[at] != wanted[at] for key in self.formulas):
                 raise ValueError(f"{name} must be {allowed}, not {chosen[name]!r}")
@@ -3836,7 +3835,8 @@ def _parameters(given: Mapping[str, Any]) -> dict[str, Any]:
     for name, value in given.items():
         if not isinstance(value, numbers.Real):
             raise TypeError(f"{name} must be one real number, not {value!r}")
-        if not abs(value) < 2**1023:
+        number: Any = value
+        if not abs(number) < 2**1023:
             raise ValueError(f"{name} must be finite, not {value!r}")
         if isinstance(value, numbers.Integral):
             values[name] = int(value)
@@ -3928,10 +3928,11 @@ class _Contents(NamedTuple):
         """Return the contents that stored values describe, if they are possible."""
         held = cls(int(columns), tuple(labels), tuple(map(tuple, orders)))
         if not all(isinstance(label, str) for label in held.labels) or not all(
-            len(key) == len(labels) and min(key) >= 0 and sum(key) < len(orders)
-            for key in held.orders
+            len(key) == len(labels) and min(key) >= 0 for key in held.orders
         ):
-            raise ValueError("each moment needs one order for each variable, in range")
+            raise ValueError("each moment needs one order for each variable")
+        if any(math.prod(k + 1 for k in key) > len(orders) + 99 for key in held.orders):
+            raise ValueError("a moment needs all the lower ones too")
         if held.orders != _with_lower(held.orders, len(labels)):
             absent = sorted(set(_with_lower(held.orders, len(labels))) - {*held.orders})
             raise ValueError(f"the moments of orders {absent[:5]} are needed too")
@@ -4033,7 +4034,8 @@ def _grid(data: Sequence[Any], rows: _Rows) -> _Grid:
     """Check one sample and bring its rows to the last axis."""
     if rows.nan_policy not in ("propagate", "omit", "raise"):
         raise ValueError(
-            f"nan_policy must be 'propagate', 'omit' or 'raise', not {rows.nan_policy!r}"
+            "nan_policy must be 'propagate', 'omit' or 'raise', "
+            f"not {rows.nan_policy!r}"
         )
     columns, masks = zip(*map(_real_array, data))
     ndim = max(column.ndim for column in columns)
@@ -4067,7 +4069,7 @@ def _axes(axis: Any, ndim: int) -> list[int]:
     if axis is None:
         return list(range(ndim))
     given = axis if isinstance(axis, (tuple, list)) else [axis]
-    if not all(isinstance(a, numbers.Integral) and type(a) is not bool for a in given):
+    if not all(type(a) is int or isinstance(a, np.integer) for a in given):
         raise TypeError(
             f"axis must be an integer, a tuple of them or None, not {axis!r}"
         )
@@ -4154,7 +4156,7 @@ def _two_floats(block: Any) -> tuple[Any, Any]:
 
 
 def _checked_counts(counts: Any) -> Any:
-    if (counts != counts).any():
+    if np.not_equal(counts, counts).any():
         raise ValueError("counts must not be missing: each is a number of rows")
     if (counts < 0).any():
         raise ValueError("counts must not be negative: each is a number of rows")
@@ -4169,7 +4171,7 @@ def _checked_counts(counts: Any) -> Any:
     return whole
 
 
-# A block's powers stay in the processor's cache, and memory does not grow with the data.
+# A block's powers stay in the processor's cache, however long the data are.
 _BLOCK_VALUES = 2**15
 _SHORT_ROW = 256
 
@@ -4500,7 +4502,7 @@ def _computed(
     columns: Sequence[tuple[Any, Any]],
     parameters: Mapping[str, Any],
 ) -> tuple[Any, Any]:
-    """Evaluate a feature, in Python's own numbers where float64 would round the data."""
+    """Evaluate a feature, in Python's numbers where float64 would round the data."""
     if feature.exact and any(low is not None for _, low in columns):
         value = feature.compute([block.astype(object) for block in given], parameters)
     else:
@@ -4510,7 +4512,7 @@ def _computed(
 
 
 class _Wide(np.lib.mixins.NDArrayOperatorsMixin):
-    """Floats with an exponent of any size, for steps that would leave float64's range."""
+    """Floats with an exponent of any size, for steps past float64's range."""
 
     def __init__(self, value: Any, exponent: Any = 0) -> None:
         self.fraction, shift = np.frexp(np.asarray(value, np.float64))
@@ -4761,8 +4763,8 @@ class Summary:
         sizes = tuple(sample.size() for sample in self._samples)
         return sizes if len(sizes) > 1 else (*sizes, 0)[0]
 
-    def __add__(self, other: Summary) -> Summary:
-        if type(other) is int and other == 0:  # the start of sum()
+    def __add__(self, other: Summary | int) -> Summary:
+        if isinstance(other, int) and other == 0:  # the start of sum()
             return self
         if not _is_summary(other):
             return NotImplemented
@@ -4776,8 +4778,9 @@ class Summary:
     def __radd__(self, other: Any) -> Summary:
         return self.__add__(other)
 
-    def __eq__(self, other: Any) -> bool:
-        return _is_summary(other) and bool(self.to_dict() == other.to_dict())
+    def __eq__(self, other: object) -> bool:
+        theirs: Any = other
+        return _is_summary(theirs) and bool(self.to_dict() == theirs.to_dict())
 
     def __repr__(self) -> str:
         held = "; ".join(str(sample.contents) for sample in self._samples)

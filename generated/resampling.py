@@ -2852,10 +2852,11 @@ class _Contents(NamedTuple):
         """Return the contents that stored values describe, if they are possible."""
         held = cls(int(columns), tuple(labels), tuple(map(tuple, orders)))
         if not all(isinstance(label, str) for label in held.labels) or not all(
-            len(key) == len(labels) and min(key) >= 0 and sum(key) < len(orders)
-            for key in held.orders
+            len(key) == len(labels) and min(key) >= 0 for key in held.orders
         ):
-            raise ValueError("each moment needs one order for each variable, in range")
+            raise ValueError("each moment needs one order for each variable")
+        if any(math.prod(k + 1 for k in key) > len(orders) + 99 for key in held.orders):
+            raise ValueError("a moment needs all the lower ones too")
         if held.orders != _with_lower(held.orders, len(labels)):
             absent = sorted(set(_with_lower(held.orders, len(labels))) - {*held.orders})
             raise ValueError(f"the moments of orders {absent[:5]} are needed too")
@@ -2957,7 +2958,8 @@ def _grid(data: Sequence[Any], rows: _Rows) -> _Grid:
     """Check one sample and bring its rows to the last axis."""
     if rows.nan_policy not in ("propagate", "omit", "raise"):
         raise ValueError(
-            f"nan_policy must be 'propagate', 'omit' or 'raise', not {rows.nan_policy!r}"
+            "nan_policy must be 'propagate', 'omit' or 'raise', "
+            f"not {rows.nan_policy!r}"
         )
     columns, masks = zip(*map(_real_array, data))
     ndim = max(column.ndim for column in columns)
@@ -3093,7 +3095,7 @@ def _checked_counts(counts: Any) -> Any:
     return whole
 
 
-# A block's powers stay in the processor's cache, and memory does not grow with the data.
+# A block's powers stay in the processor's cache, however long the data are.
 _BLOCK_VALUES = 2**15
 _SHORT_ROW = 256
 
@@ -3424,7 +3426,7 @@ def _computed(
     columns: Sequence[tuple[Any, Any]],
     parameters: Mapping[str, Any],
 ) -> tuple[Any, Any]:
-    """Evaluate a feature, in Python's own numbers where float64 would round the data."""
+    """Evaluate a feature, in Python's numbers where float64 would round the data."""
     if feature.exact and any(low is not None for _, low in columns):
         value = feature.compute([block.astype(object) for block in given], parameters)
     else:
@@ -3434,7 +3436,7 @@ def _computed(
 
 
 class _Wide(np.lib.mixins.NDArrayOperatorsMixin):
-    """Floats with an exponent of any size, for steps that would leave float64's range."""
+    """Floats with an exponent of any size, for steps past float64's range."""
 
     def __init__(self, value: Any, exponent: Any = 0) -> None:
         self.fraction, shift = np.frexp(np.asarray(value, np.float64))

@@ -65,7 +65,9 @@ def run(args: argparse.Namespace) -> int:
     with progress_line() as show:
         for spec, origin, path, _ in jobs:
             with located(origin):
-                progress = lambda text, path=path: show(f"{path}: {text}")  # noqa: E731
+                progress = lambda text, path=path: show(
+                    f"{path.name}: {text}"
+                )  # noqa: E731
                 sources.append(module_source(spec, progress=progress))
     stale = False
     for (_, _, path, old), source in zip(jobs, sources):

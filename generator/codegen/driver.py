@@ -45,7 +45,7 @@ def module_source(
     names = {f.name for f in functions}
     for signature in map(Signature.of, functions):
         names.update(*(group.values() for group in vars(signature).values()))
-    exemption = "# ruff: noqa: E741, E743\n" if names & _AMBIGUOUS else ""
+    exemption = "# ruff: noqa: E741, E743, RUF100\n" if names & _AMBIGUOUS else ""
     return header(spec) + exemption + formatted(source)
 
 

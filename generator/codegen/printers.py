@@ -84,7 +84,11 @@ class FormulaPrinter(PythonPrinter):
                 lines.append(
                     f"{statement.name} {'+=' if statement.adds else '='} {value}"
                 )
-            lines += [f"yield {self(section.result)}", ""]
+            result = self(section.result)  # black can break it only in brackets
+            lines += [
+                f"yield {result}" if len(result) < 79 else f"yield ({result})",
+                "",
+            ]
         return lines[:-1]
 
     def printed(self, node: Node) -> Printed:

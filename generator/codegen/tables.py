@@ -2,6 +2,7 @@
 
 import json
 import re
+import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -128,12 +129,19 @@ def table_keywords(function: Function, names: Signature) -> list[str]:
     """Return the optional arguments of a function's `_Table`."""
     family, items = function.entry.family, []
     if names.choices:
-        items.append(f"choices={allowed(function, names)}")
+        pairs = (f"{k!r}: {_literal(v)}" for k, v in allowed(function, names).items())
+        items.append(f"choices={{{', '.join(pairs)}}}")
     if names.parameters:
         items.append(f"parameters={list(names.parameters.values())}")
     if family and family.kind == "partitions":
         items.append(f"unordered={names.choices[family.name]!r}")
     return items
+
+
+def _literal(text: str) -> str:
+    """Return a string in pieces that each fit a line."""
+    pieces = textwrap.wrap(text, 66, drop_whitespace=False)
+    return repr(text) if len(pieces) == 1 else f"({' '.join(map(repr, pieces))})"
 
 
 def _guard(case: Case, names: Signature) -> str:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import groupby
 from math import comb
 from typing import Any
 
@@ -99,9 +100,12 @@ def _vectors(given: Any) -> tuple[tuple[Choice, ...], str]:
     members = [
         vector for length, total in totals.items() for vector in _up_to(length, total)
     ]
-    limits_text = ", ".join(f"{total} for {length}" for length, total in totals.items())
+    most = " or ".join(
+        f"{total} for up to {max(run)[0]}"
+        for total, run in groupby(totals.items(), key=lambda pair: pair[1])
+    )
     return tuple(filter(any, members)), (
-        f"one whole number for each variable, with a total from 1 to {limits_text} variables"
+        f"a whole number for each variable, adding up to at most {most} variables"
     )
 
 

@@ -1,8 +1,8 @@
 """Time and peak memory of `lowbias estimate` on large files, beside pandas.
 
-Run `python benchmarks/data_files.py [--rows 10000000]` on Linux. Each figure is the
-best of three whole processes, start-up included. The peer reads the same columns and
-takes their plain standard deviation, with no correction and no standard error.
+Run `python benchmarks/data_files.py [--rows 10000000]` on Linux. Each time is the
+least CPU time of three whole processes, start-up included. The peer reads the same
+columns and takes their plain standard deviation, with no correction or standard error.
 """
 
 import argparse
@@ -11,7 +11,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 GROUPS = 5000
@@ -48,10 +47,9 @@ def write(path: Path, rows: int) -> None:
 
 
 def measure(*arguments: str) -> tuple[float, float]:
-    """Return the seconds and the peak megabytes of a Python process."""
+    """Return the CPU seconds and the peak megabytes of a Python process."""
     runs = []
     for _ in range(3):
-        start = time.perf_counter()
         child = subprocess.Popen(
             [sys.executable, *arguments], stdout=subprocess.DEVNULL
         )
@@ -59,7 +57,7 @@ def measure(*arguments: str) -> tuple[float, float]:
         child.returncode = os.waitstatus_to_exitcode(status)
         if child.returncode:
             raise SystemExit(f"failed: {arguments}")
-        runs.append((time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e6))
+        runs.append((usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e6))
     return min(seconds for seconds, _ in runs), max(peak for _, peak in runs)
 
 
@@ -68,13 +66,13 @@ def main() -> None:
     parser.add_argument("--rows", type=int, default=10_000_000)
     most = parser.parse_args().rows
     cases = [
-        ("csv", most // 4, []),
+        ("csv", most // 10, []),
         ("csv", most // 2, []),
         ("csv", most, []),
         ("csv", most, ["site"]),
         ("parquet", most, []),
     ]
-    print("| file | rows | groups | seconds | ÷ pandas | peak MB | ÷ pandas |")
+    print("| file | rows | groups | CPU s | ÷ pandas | peak MB | ÷ pandas |")
     print("|---|--:|--:|--:|--:|--:|--:|")
     times = []
     with tempfile.TemporaryDirectory() as folder:
@@ -95,10 +93,8 @@ def main() -> None:
                 f"| {ours[1]:.0f} | {ours[1] / peer[1]:.2f} |",
                 flush=True,
             )
-    growth = (times[2] - times[1]) / (2 * (times[1] - times[0]))
-    print(
-        f"\nTime per row, second half over second quarter (1 is linear): {growth:.2f}"
-    )
+    early, late = (times[1] - times[0]) / 0.4, (times[2] - times[1]) / 0.5
+    print(f"\nTime per row, second half over first (1 is linear): {late / early:.2f}")
 
 
 if __name__ == "__main__":

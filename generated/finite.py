@@ -244,9 +244,9 @@ def polykay(
     Examples
     --------
     >>> x = [1, 2, 4, 8, 15]
-    >>> value = polykay(x, (1, 1, 1, 1), population_size=50)
+    >>> value = polykay(x, (2, 2), population_size=50)
     >>> print(f"{value:.6g}")
-    441.224
+    602.076
     """
     return _estimate(
         "polykay",
@@ -299,9 +299,9 @@ def central_product(
     Examples
     --------
     >>> x = [1, 2, 4, 8, 15]
-    >>> value = central_product(x, (1, 1, 1, 1), population_size=50)
+    >>> value = central_product(x, (2, 2), population_size=50)
     >>> print(f"{value:.6g}")
-    441.224
+    602.076
     """
     return _estimate(
         "central_product",
@@ -7993,6 +7993,8 @@ def _estimate(
     return _evaluate(name, formula, samples, indices, values, design)
 
 
+# Each function's formulas, by the arguments that choose one. `_Needs` lists a sample's
+# number of columns, its features, its highest moments and its fewest rows.
 _TABLES = {
     "kstat": _Table(
         ["x"],

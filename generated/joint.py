@@ -61,8 +61,8 @@ def kstat(
     columns : sequence of array_like, or Summary
         The columns of one sample, or the result of `summarize`.
     orders : sequence of int
-        A whole number for each variable, adding up to at most 6 for up to 2 or 4 for
-        up to 4 variables.
+        A whole number for each variable, adding up to at most 6 (with up to 2
+        variables) or 4 (with up to 4 variables).
     axis : int, tuple of int or None, default 0
         The axis or axes of the observations; None is all of them.
     nan_policy : {"propagate", "omit", "raise"}, default "propagate"
@@ -82,11 +82,9 @@ def kstat(
     --------
     >>> x1 = [1, 2, 4, 8, 15]
     >>> x2 = [3, 2, 7, 6, 12]
-    >>> x3 = [9, 4, 5, 1, 6]
-    >>> x4 = [2, 11, 3, 5, 4]
-    >>> value = kstat([x1, x2, x3, x4], (0, 0, 0, 4))
+    >>> value = kstat([x1, x2], (2, 2))
     >>> print(f"{value:.6g}")
-    492.5
+    611.583
     """
     return _estimate(
         "kstat",
@@ -116,8 +114,8 @@ def hstat(
     columns : sequence of array_like, or Summary
         The columns of one sample, or the result of `summarize`.
     orders : sequence of int
-        A whole number for each variable, adding up to at most 6 for up to 2 or 4 for
-        up to 4 variables.
+        A whole number for each variable, adding up to at most 6 (with up to 2
+        variables) or 4 (with up to 4 variables).
     axis : int, tuple of int or None, default 0
         The axis or axes of the observations; None is all of them.
     nan_policy : {"propagate", "omit", "raise"}, default "propagate"
@@ -137,11 +135,9 @@ def hstat(
     --------
     >>> x1 = [1, 2, 4, 8, 15]
     >>> x2 = [3, 2, 7, 6, 12]
-    >>> x3 = [9, 4, 5, 1, 6]
-    >>> x4 = [2, 11, 3, 5, 4]
-    >>> value = hstat([x1, x2, x3, x4], (0, 0, 0, 4))
+    >>> value = hstat([x1, x2], (2, 2))
     >>> print(f"{value:.6g}")
-    608
+    1276.87
     """
     return _estimate(
         "hstat",
@@ -2061,6 +2057,8 @@ def _estimate(
     return _evaluate(name, formula, samples, indices, values, design)
 
 
+# Each function's formulas, by the arguments that choose one. `_Needs` lists a sample's
+# number of columns, its features, its highest moments and its fewest rows.
 _TABLES = {
     "kstat": _Table(
         "columns",
@@ -2318,8 +2316,8 @@ _TABLES = {
         },
         choices={
             "orders": (
-                "a whole number for each variable, adding up to at most 6 for up to"
-                " 2 or 4 for up to 4 variables"
+                "a whole number for each variable, adding up to at most 6 (with up "
+                "to 2 variables) or 4 (with up to 4 variables)"
             )
         },
     ),
@@ -2579,8 +2577,8 @@ _TABLES = {
         },
         choices={
             "orders": (
-                "a whole number for each variable, adding up to at most 6 for up to"
-                " 2 or 4 for up to 4 variables"
+                "a whole number for each variable, adding up to at most 6 (with up "
+                "to 2 variables) or 4 (with up to 4 variables)"
             )
         },
     ),

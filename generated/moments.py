@@ -204,9 +204,9 @@ def polykay(
     Examples
     --------
     >>> x = [1, 2, 4, 8, 15]
-    >>> value = polykay(x, (1, 1, 1, 1))
+    >>> value = polykay(x, (2, 2))
     >>> print(f"{value:.6g}")
-    372.8
+    585.167
     """
     return _estimate(
         "polykay",
@@ -255,9 +255,9 @@ def central_product(
     Examples
     --------
     >>> x = [1, 2, 4, 8, 15]
-    >>> value = central_product(x, (1, 1, 1, 1))
+    >>> value = central_product(x, (2, 2))
     >>> print(f"{value:.6g}")
-    372.8
+    585.167
     """
     return _estimate(
         "central_product",
@@ -4986,6 +4986,8 @@ def _estimate(
     return _evaluate(name, formula, samples, indices, values, design)
 
 
+# Each function's formulas, by the arguments that choose one. `_Needs` lists a sample's
+# number of columns, its features, its highest moments and its fewest rows.
 _TABLES = {
     "kstat": _Table(
         ["x"],

@@ -189,9 +189,9 @@ def bootstrap_cumulant_of_mean(
     Examples
     --------
     >>> x = [1, 2, 4, 8, 15]
-    >>> value = bootstrap_cumulant_of_mean(x, 6, m=4)
+    >>> value = bootstrap_cumulant_of_mean(x, 1, m=4)
     >>> print(f"{value:.6g}")
-    -60.6191
+    6
     """
     return _estimate(
         "bootstrap_cumulant_of_mean",
@@ -246,9 +246,9 @@ def bootstrap_cumulant_of_var(
     Examples
     --------
     >>> x = [1, 2, 4, 8, 15]
-    >>> value = bootstrap_cumulant_of_var(x, 4, m=4)
+    >>> value = bootstrap_cumulant_of_var(x, 1, m=4)
     >>> print(f"{value:.6g}")
-    -41222
+    19.5
     """
     return _estimate(
         "bootstrap_cumulant_of_var",
@@ -3910,6 +3910,8 @@ def _estimate(
     return _evaluate(name, formula, samples, indices, values, design)
 
 
+# Each function's formulas, by the arguments that choose one. `_Needs` lists a sample's
+# number of columns, its features, its highest moments and its fewest rows.
 _TABLES = {
     "bootstrap_cumulant_of_mean": _Table(
         ["x"],

@@ -13205,6 +13205,8 @@ _FEATURE_4 = _Feature(
     "max(x1 - u, 0) [u={u}]", lambda x, p: np.maximum(x[0] - p["u"], 0), exact=True
 )
 
+# Each function's formulas, by the arguments that choose one. `_Needs` lists a sample's
+# number of columns, its features, its highest moments and its fewest rows.
 _TABLES = {
     "sd": _Table(
         ["x"],

@@ -189,7 +189,7 @@ def dot(ring: Ring, pairs: Iterable[tuple[Poly, Poly]]) -> Poly:
     for a, b in pairs:
         denominator = lcm(denominator, a.denominator * b.denominator)
         steps += len(a.terms) * len(b.terms) + 5
-    ring.budget.spend(steps)
+    ring.budget.spend(steps * (1 + len(ring.generators) // 64))  # longer monomials
     total: dict[Monomial, int] = {}
     so_far = total.get
     for a, b in pairs:

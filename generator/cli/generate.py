@@ -1,7 +1,8 @@
 """Render specs, or one target, to modules."""
 
 import argparse
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -65,9 +66,7 @@ def run(args: argparse.Namespace) -> int:
     with progress_line() as show:
         for spec, origin, path, _ in jobs:
             with located(origin):
-                progress = lambda text, path=path: show(
-                    f"{path.name}: {text}"
-                )  # noqa: E731
+                progress = partial(_progress, show, path)
                 sources.append(module_source(spec, progress=progress))
     stale = False
     for (_, _, path, old), source in zip(jobs, sources):
@@ -80,6 +79,10 @@ def run(args: argparse.Namespace) -> int:
             write_atomically(path, source)
             print(f"wrote {path}")
     return int(stale)
+
+
+def _progress(show: Callable[[str], None], path: Path, text: str) -> None:
+    show(f"{path.name}: {text}")
 
 
 def _jobs(args: argparse.Namespace) -> list[tuple["Spec", str, Path]]:

@@ -6,7 +6,6 @@ the library inside `run`, so that ``lowbias --help`` answers at once.
 
 import argparse
 import importlib
-import importlib.util
 import io
 import os
 import sys
@@ -39,8 +38,6 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"lowbias {__version__}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     for name in COMMANDS:
-        if not importlib.util.find_spec(f".{name}", __package__):
-            continue
         module = importlib.import_module(f".{name}", __package__)
         command = commands.add_parser(name, help=module.HELP, description=module.HELP)
         module.add_arguments(command)
@@ -62,6 +59,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 0
     except (LowbiasError, OSError) as error:
         print(f"lowbias: error: {error}", file=sys.stderr)
+        return 2
+    except MemoryError:
+        print("lowbias: error: out of memory; ask for less", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         print("lowbias: interrupted", file=sys.stderr)

@@ -5,25 +5,15 @@ import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import mpmath
-
 from ..derivation.driver import is_spread
-from ..derivation.evaluation import level_terms
 from ..notation.display import Display
 from ..notation.text import text_lines
-from .plan import Case, Function
+from .example import example
+from .plan import Function
 from .printers import Backend
 from .signature import Signature, takes_population
 
 _SHORT_FORMULA = 30  # terms
-_EXAMPLE_COLUMNS = (
-    (1, 2, 4, 8, 15, 16, 23, 42, 7, 11, 5, 30),
-    (3, 2, 7, 6, 12, 19, 17, 35, 4, 13, 9, 22),
-    (9, 4, 5, 1, 6, 14, 2, 8, 21, 3, 10, 7),
-    (2, 11, 3, 5, 4, 8, 13, 1, 6, 17, 12, 9),
-)
-_EXAMPLE_PARAMETER, _EXAMPLE_POPULATION, _EXAMPLE_RESAMPLE = 3, 50, 4
-_EXAMPLE_PROBABILITY = 0.95
 
 _EDGEWORTH = {
     "standardised": "Estimate a quantile of {} less its limit, over its standard error.",
@@ -92,7 +82,7 @@ def docstring(function: Function, names: Signature, backend: Backend) -> Docstri
         ],
         formula=list(map(escaped, formula)),
         legend=[_wrapped(line) for line in legend],
-        example=_example(function, names, backend),
+        example=example(function, names, backend),
     )
 
 
@@ -213,15 +203,9 @@ def _parameters(
         yield name, kind, meaning + several * " Give a tuple, with one for each sample."
 
 
-def _default_cases(function: Function) -> list[Case]:
-    default = function.entry.options.order
-    offered = function.entry.orders
-    return [c for c in function.cases if not offered or c.choices["order"] == default]
-
-
 def _formula(function: Function) -> tuple[list[str], list[str]]:
     """Return the formula and its legend, if there is one formula and it is short."""
-    [case, *others] = _default_cases(function)
+    [case, *others] = function.default_cases()
     terms = case.formula.terms()
     if others or sum(len(t.body) + len(t.weight) // 8 for t in terms) > _SHORT_FORMULA:
         return [], []
@@ -235,70 +219,3 @@ def _formula(function: Function) -> tuple[list[str], list[str]]:
     if function.entry.orders:
         legend.append(f"this is order {case.choices['order']}")
     return (lines, legend) if max(map(len, lines)) <= 80 else ([], [])
-
-
-def _example(function: Function, names: Signature, backend: Backend) -> list[str]:
-    """Return a doctest whose result comes from the formula, and not from the code."""
-    entry = function.entry
-    small = [c for c in _default_cases(function) if max(function.min_sizes(c)) <= 4]
-    case = (small or _default_cases(function)[:1])[-1]
-    variables = [name for own in case.target.samples for name in own]
-    rows = max(5, *function.min_sizes(case))
-    guarded = entry.options.bound is not None or entry.options.smallest_term
-    if (
-        guarded
-        or len(variables) > len(_EXAMPLE_COLUMNS)
-        or rows > len(_EXAMPLE_COLUMNS[0])
-    ):
-        return []
-    data = {
-        name: list(column[:rows]) for name, column in zip(variables, _EXAMPLE_COLUMNS)
-    }
-    listed = entry.family and entry.family.data
-    shown = variables if listed else list(names.columns.values())
-    arguments = [f"[{', '.join(shown)}]"] if listed else list(shown)
-    arguments += [str(case.choices[entry.family.name])] if entry.family else []
-    arguments += [f"m={_EXAMPLE_RESAMPLE}"] if entry.resample else []
-    parameters: dict[str, float] = dict.fromkeys(names.parameters, _EXAMPLE_PARAMETER)
-    if entry.edgeworth:
-        parameters["probability"] = _EXAMPLE_PROBABILITY
-    arguments += [f"{names.parameters[k]}={v}" for k, v in parameters.items()]
-    size = (rows, mpmath.inf)
-    if entry.resample:
-        size = (_EXAMPLE_RESAMPLE, rows)
-    elif takes_population(function) and not entry.optional_population:
-        size, count = (rows, _EXAMPLE_POPULATION), len(case.target.samples)
-        arguments.append(
-            f"population_size={(size[1],) * count if count > 1 else size[1]}"
-        )
-    printed = _printed_value(case, data, parameters, size)
-    if printed is None or {function.name, "print", "float"} & set(shown):
-        return []
-    call = f"{function.name}({', '.join(arguments)})"
-    return [
-        *(f">>> {name} = {column}" for name, column in zip(shown, data.values())),
-        f">>> value = {call}",
-        f'>>> print(f"{{{"float(value)" if backend.keeps_fractions else "value"}:.6g}}")',
-        printed,
-    ]
-
-
-def _printed_value(
-    case: Case,
-    data: dict[str, list[int]],
-    parameters: dict[str, float],
-    size: tuple[int, float],
-) -> str | None:
-    """Return six digits of the value, if rounding error cannot change them."""
-    with mpmath.workdps(30):
-        try:
-            sizes = [size] * len(case.target.samples)
-            levels = level_terms(case.formula, data, parameters, sizes)
-        except (ArithmeticError, TypeError, ValueError):  # a pole, or a complex number
-            return None
-        terms = [term for level in levels for term in level]
-        if not all(isinstance(t, mpmath.mpf) and abs(t) < 1e100 for t in terms):
-            return None
-        value, error = mpmath.fsum(terms), mpmath.fsum(terms, absolute=True) * 1e-12
-        low, high = (f"{float(value + sign * error):.6g}" for sign in (-1, 1))
-    return low if low == high else None

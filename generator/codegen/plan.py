@@ -49,6 +49,11 @@ class Function:
     cases: tuple[Case, ...]
     twin: bool = False
 
+    def default_cases(self) -> list[Case]:
+        """Return the cases of the order that a caller gets without asking."""
+        offered, default = self.entry.orders, self.entry.options.order
+        return [c for c in self.cases if not offered or c.choices["order"] == default]
+
     def min_sizes(self, case: Case) -> tuple[int, ...]:
         """Return the fewest rows of each sample that a case needs."""
         if self.entry.resample:

@@ -5,6 +5,7 @@ from math import comb, prod
 from ..algebra.generators import Moment
 from ..algebra.moments import moments_in
 from ..algebra.polynomial import Poly, factors
+from ..algebra.ring import Ring
 from ..combinatorics.partitions import Part, count_partitions, subparts, unpack, weight
 
 PER_TERM = 100  # each term of a target is later rewritten, simplified and printed
@@ -23,7 +24,7 @@ def expect_product(left: Poly, right: Poly) -> None:
     left.ring.budget.expect(PER_TERM * len(left) * len(right))
 
 
-def expect_power(base: Poly, exponent: int) -> None:
+def expect_power(base: Poly, exponent: int, per_term: int = PER_TERM) -> None:
     """Refuse to multiply out a power with too many terms."""
     by_terms = comb(len(base) + exponent - 1, exponent) if base else 0
     spans = [
@@ -31,7 +32,12 @@ def expect_power(base: Poly, exponent: int) -> None:
         for low, high in base.exponent_ranges().values()
     ]
     terms = min(by_terms, prod(spans))
-    base.ring.budget.expect(terms * (PER_TERM + len(base) * exponent))
+    base.ring.budget.expect(terms * (per_term + len(base) * exponent))
+
+
+def expect_cumulant(ring: Ring, part: Part) -> None:
+    """Refuse a cumulant whose estimator has too many terms, each with a long weight."""
+    ring.budget.expect(PER_TERM * partition_count(part) * weight(part) // 2)
 
 
 def expect_exact(poly: Poly, sample: int) -> None:
@@ -50,14 +56,16 @@ def expect_exact(poly: Poly, sample: int) -> None:
         )
         if total not in totals:
             totals.add(total)
-            steps += partition_count(total) ** 2 * (8 if ring.finite else 1)
+            steps += partition_count(total) ** 2 * (16 if ring.finite else 2)
             ring.budget.expect(steps)
 
 
-def expect_series(poly: Poly, depth: int, degree: int | None = None) -> None:
+def expect_series(
+    poly: Poly, depth: int, degree: int | None = None, copies: int = 1
+) -> None:
     """Refuse a series to n^-depth with too many Taylor coefficients and brackets.
 
-    A polynomial has none past its `degree`.
+    A polynomial has none past its `degree`. `copies` is the number of such series.
     """
     moments = moments_in(poly)
     for moment in moments:
@@ -68,6 +76,7 @@ def expect_series(poly: Poly, depth: int, degree: int | None = None) -> None:
     if degree is None:
         coefficients = comb(top + len(features), top)
         brackets = count_partitions(depth)
-        poly.ring.budget.expect(coefficients * brackets * heaviest**2 * top // 4)
+        each = heaviest * top * min(len(features), 8) ** 2 // 3
+        poly.ring.budget.expect(copies * coefficients * brackets * each)
     else:
         poly.ring.budget.expect(len(poly) * count_partitions(min(top, 200)) * degree)

@@ -35,5 +35,5 @@ def _is_cumulant(target: Poly, top: Moment) -> bool:
     if any(operator_of(feature) in CONDITIONS for feature in ring.features[top.sample]):
         return False  # an indicator's moments are not free, and like terms must merge
     # The count only spares us building a cumulant far longer than the target.
-    short = 1 < partition_count(top.part) <= len(target) ** 2
+    short = 1 < partition_count(top.part) <= 2 * weight(top.part) * len(target)
     return short and target == cumulant(ring, top.sample, top.part)

@@ -129,7 +129,7 @@ class _Lowering:
         def cumulant(part: Part) -> Poly:
             if weight(part) == 1:
                 return power_product(ring, means, part)
-            ring.budget.expect(cost.PER_TERM * cost.partition_count(part))
+            cost.expect_cumulant(ring, part)
             return cumulant_from(ring, part, central, centred=True)
 
         match op:
@@ -140,7 +140,7 @@ class _Lowering:
             case "central_product":
                 return ring.product(central(r) if r > 1 else means[0] for r in orders)
             case "cumulant_product":
-                ring.budget.expect(cost.PER_TERM * cost.partition_count(sum(orders)))
+                cost.expect_cumulant(ring, sum(orders))
                 return ring.product(map(cumulant, orders))
             case "var":
                 return central(2)
@@ -168,7 +168,7 @@ class _Lowering:
         part = pack([2] if op == "sampling_var" else orders)
         if op != "sampling_central":
             return sampling_cumulant(statistics, part)
-        self.ring.budget.expect(cost.PER_TERM * cost.partition_count(part))
+        cost.expect_cumulant(self.ring, part)
         return central_from(
             self.ring, part, cache(lambda p: sampling_cumulant(statistics, p))
         )
@@ -196,7 +196,8 @@ def _raised(base: Poly, exponent: Poly) -> Poly:
     if abs(value) > limits.EXPONENT:
         raise LowbiasError(f"an exponent is past the limit of {limits.EXPONENT}")
     if value > 0 and value.denominator == 1:
-        cost.expect_power(base, int(value))
+        # A term of high degree is dearer in each later stage.
+        cost.expect_power(base, int(value), 30 * cost.PER_TERM * min(int(value), 12))
     return general_power(base, exponent)
 
 

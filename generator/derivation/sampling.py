@@ -40,7 +40,7 @@ def sampling_cumulant(statistics: Sequence[Poly], part: Part) -> Poly:
         return ring(SamplingCumulant(tuple(listed)))
     for statistic, count in zip(statistics, unpack(part)):
         cost.expect_power(statistic, count)
-    ring.budget.expect(cost.PER_TERM * cost.partition_count(part))
+    cost.expect_cumulant(ring, part)
 
     def moment(lower: Part) -> Poly:
         return _expectation(ring, power_product(ring, statistics, lower))
@@ -72,7 +72,9 @@ class SamplingCumulant(Asymptotic):
         if room <= 0:
             return {}
         for statistic in set(self.statistics):
-            cost.expect_series(statistic, least + (room - 1) // 2)
+            cost.expect_series(
+                statistic, least + (room - 1) // 2, copies=(least + 1) ** 2
+            )
         levels = [expand(s, leading(s) + room) for s in self.statistics]
         if not least:
             return transformed(ring, levels[0], expectation_weight, upto)

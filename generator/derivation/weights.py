@@ -77,7 +77,7 @@ def level_weights(
             own = [_one_sample(ring, form, *pair) for pair in enumerate(indices)]
             for choice in product(*own):
                 shapes, coefficients, weights = zip(*choice)
-                yield shapes, prod(coefficients), ring.product(weights)
+                yield shapes, Fraction(prod(coefficients)), ring.product(weights)
 
 
 def shapes_up_to(ring: Ring, excess: int, samples: Sequence[int]) -> Iterator[Shapes]:

@@ -101,11 +101,11 @@ def _vectors(given: Any) -> tuple[tuple[Choice, ...], str]:
         vector for length, total in totals.items() for vector in _up_to(length, total)
     ]
     most = " or ".join(
-        f"{total} for up to {max(run)[0]}"
+        f"{total} (with up to {max(run)[0]} variables)"
         for total, run in groupby(totals.items(), key=lambda pair: pair[1])
     )
     return tuple(filter(any, members)), (
-        f"a whole number for each variable, adding up to at most {most} variables"
+        f"a whole number for each variable, adding up to at most {most}"
     )
 
 

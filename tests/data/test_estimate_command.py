@@ -229,8 +229,8 @@ def test_trouble_in_one_group_stays_there(results):
 
 
 def test_estimate_stands_without_a_variance(results):
-    (found,) = results(table(x=X), "cumulant(x, 6)", "--max-cost=3000")
-    assert found["estimate"] == approx(moments.kstat(X, 6))
+    (found,) = results(table(x=X), "cumulant(x, 8)", "--max-cost=1e5")
+    assert found["estimate"] == approx(moments.kstat(X, 8))
     assert found["standard_error"] is None and "cannot be derived" in found["note"]
 
 

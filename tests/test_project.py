@@ -13,7 +13,8 @@ from support import ROOT, X, load
 
 LAYERS = """
 errors limits collector files combinatorics language algebra derivation notation codegen
-expression estimator tables distribution distributed audit data simulation cli __main__
+expression estimator tables distribution dask_blocks distributed audit data simulation
+cli __main__
 """.split()
 
 

@@ -57,15 +57,20 @@ def _figure(study: Study) -> Any:
         style = {"color": colour, "linewidth": 1.3, "markersize": 4.5}
         style["linestyle"] = "--" if method in _RESAMPLING else "-"
         own = [row for row in rows if row.method == method]
-        _draw_bias(left, own, marker, style)
+        if any(row.unbiased for row in own):  # 0 has no place on a logarithmic axis
+            note = f"{method}: exactly unbiased"
+            left.text(0.03, 0.03, note, color=colour, transform=left.transAxes)
+        else:
+            _draw_bias(left, own, marker, style)
         ratios = {r.n: (r.rmse or 0) / unit for r in own if (unit := plug_in.get(r.n))}
         label = f"{method} (plug-in)" if number == 0 else method
         right.plot(ratios.keys(), ratios.values(), marker=marker, label=label, **style)
-    if any(row.noise for row in rows):
+    biased = [row for row in rows if not row.unbiased]
+    if any(row.noise for row in biased):
         hollow = {"color": "#555555", "markerfacecolor": "white", "markersize": 5.5}
         right.plot([], [], "v", label="upper limit:\nlost in noise", **hollow)
     sizes = sorted(set(study.settings.sizes))
-    _dress(left, "size of the bias", sizes, logarithmic=bool(rows))
+    _dress(left, "size of the bias", sizes, logarithmic=bool(biased))
     wide = bool(plug_in) and right.dataLim.ymax > 4 * right.dataLim.ymin
     _dress(right, "RMS error, relative to order 1", sizes, logarithmic=wide)
     figure.legend(loc="outside right center", frameon=False)

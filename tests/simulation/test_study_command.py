@@ -102,6 +102,13 @@ def test_the_plot_keeps_a_name_as_text(cli, tmp_path):
     assert target in text and "jackknife" in text and "lost in noise" in text
 
 
+def test_the_plot_names_an_unbiased_estimator(cli, tmp_path):
+    path = tmp_path / "study.svg"
+    options = [*QUICK, "--orders-only", "--plot", path]
+    cli("study", "mean(x)", "--distribution", "normal", *options)
+    assert "order 1: exactly unbiased" in path.read_text()
+
+
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(("suffix", "start"), [("png", b"\x89PNG"), ("PDF", b"%PDF")])
 def test_a_plot_with_nothing_to_draw(cli, tmp_path, suffix, start):

@@ -7,7 +7,7 @@ from itertools import islice
 import mpmath
 
 from ..algebra.asymptotic import expand, first_order
-from ..algebra.generators import Asymptotic, Constant, Moment
+from ..algebra.generators import Asymptotic, Constant, Function, Moment
 from ..algebra.numeric import vanishes
 from ..algebra.polynomial import Poly
 from ..algebra.sizes import simplified
@@ -75,10 +75,20 @@ def bias_of(statistic: Poly, truth: Poly, targets: list[Target]) -> Bias:
             break
         for key, term in expand(bias, start + 2 * depth + 1).items():
             if not is_zero(term, targets):
+                if _has_log_of_size(term):
+                    return replace(found, reached=Fraction(key - start - 1, 2))
                 leading = from_expansion(ring, {key: term}, key, 1)
                 return replace(found, reached=Fraction(key - start, 2), leading=leading)
         found = replace(found, reached=Fraction(depth))
     return found
+
+
+def _has_log_of_size(term: Poly) -> bool:
+    """Say whether a term has a factor such as log(n), and so is no power of n."""
+    return any(
+        isinstance(g, Function) and g.name == "log" and first_order(g.args[0])
+        for g in term.ring.reachable(term)
+    )
 
 
 def is_zero(poly: Poly, targets: list[Target]) -> bool:

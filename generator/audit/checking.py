@@ -135,7 +135,7 @@ def _confirmation(bias: Bias, targets: list[Target]) -> Finding:
     )
     if bias.closed:
         return by_enumeration(claim)
-    return by_order(claim, float(bias.start + bias.reached) + 0.5, relative=False)
+    return by_order(claim, float(bias.start + bias.reached) + 0.25, relative=False)
 
 
 def _power(exponent: Fraction) -> str:
@@ -168,7 +168,9 @@ def _verdict(bias: Bias, targets: list[Target], enough: bool) -> str:
             f"In sampling {how}, the bias has no term down to {last}{relative}. "
             "A series cannot show that it is exactly zero."
         )
-    if options.order:
+    if options.order and not enough and bias.order is None:
+        text += f" It could not be shown to meet order {options.order}."
+    elif options.order:
         text += (
             f" That {'meets' if enough else 'falls short of'} order {options.order}."
         )

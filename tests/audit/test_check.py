@@ -96,6 +96,14 @@ def test_unusual_orders(formula, order):
     assert not result and result.order == order
 
 
+@pytest.mark.parametrize("target", ["mean(x)", "sd(x)"])
+def test_a_logarithm_of_n_is_no_power_of_it(target):
+    result = check(target, f"{target} * (1 + log(n)/n)", order=1)
+    assert not result and result.order is None
+    assert "Confirmed independently" in str(result)
+    assert check(target, f"{target} * (1 + log(n)/n**2)", order=1)
+
+
 def test_only_the_terms_that_differ_are_listed():
     text = str(check("cumulant(x, 4)", K4.replace("3*(n-1)", "3*n")))
     listed = text.partition("Terms that differ:")[2].partition("\n\n")[0]

@@ -94,7 +94,7 @@ def test_latex_compiles_within_its_margins(reports):
     )
     log = run.stdout.decode(errors="replace")
     assert run.returncode == 0, log[-2000:]
-    assert not re.search(r"Overfull \\hbox .* detected at line", log)  # of a display
+    assert "Overfull" not in log
     assert (reports / "report.tex").read_text().count(r"\end{document}") == 1
 
 

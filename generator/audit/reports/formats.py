@@ -14,6 +14,7 @@ from .document import Block, Equation, Prose, Span
 SUFFIXES = {".html": "html", ".htm": "html", ".md": "md", ".tex": "tex"}
 
 _WIDTH = 70  # of a line of a formula, in digits
+_LISTED = 100  # characters in a line of code
 _ALIGNED = 40  # lines in one alignment, all of which TeX holds in memory
 
 
@@ -78,7 +79,12 @@ def _tex_equation(equation: Equation) -> list[list[str]]:
 
 def _tex_listing(source: str) -> list[str]:
     """Escape each line: in a verbatim block, a docstring could end the block."""
-    return [_tex_code(line).replace(" ", "~") for line in source.splitlines()]
+    pieces = (
+        line[at : at + _LISTED]
+        for line in source.splitlines()
+        for at in range(0, len(line) or 1, _LISTED)
+    )
+    return [_tex_code(piece).replace(" ", "~") for piece in pieces]
 
 
 _WRITERS: dict[str, tuple[Callable[[Span], str], dict[str, Callable[..., Any]]]] = {

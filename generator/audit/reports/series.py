@@ -46,6 +46,8 @@ def steps(
             r"Without replacement, each bracket has a factor $\rho[\pi]$, which is 1 for "
             "an infinite population and 0 for a census."
         )
+    if not named:
+        yield paragraph("Brackets that are zero are left out.")
     yield paragraph(f"The first term, ${letter}_{{0}}$, is the plug-in estimate.")
     yield written(f"{letter}_{{0}}", symbols.sample, target)
     seen: set[Shapes] = set()
@@ -57,7 +59,8 @@ def steps(
         else:
             found = level_weights(ring, form, level, samples_in(target))
             for shapes, d, w in found:
-                weights[shapes] = weights.get(shapes, ring.zero) + w * d
+                if brackets[shapes]:
+                    weights[shapes] = weights.get(shapes, ring.zero) + w * d
         factored = named and ring.finite
         terms = [
             (w, [_label(r"\rho", shapes)] * factored + [_label("T", shapes)])

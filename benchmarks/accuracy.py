@@ -34,7 +34,8 @@ def errors(x):
         truth = float(estimator.compile("stdlib")(summary))
         terms = estimator.expr.as_ordered_terms()
         size = float(sum(abs(term.subs(values)) for term in terms))
-        theirs = stats.kstat(x, r) if r <= 4 else truth
+        with np.errstate(over="ignore"):  # scipy squares an int64
+            theirs = stats.kstat(x, r) if r <= 4 else truth
         yield r, abs(moments.kstat(x, r) - truth) / size, abs(theirs - truth) / size
 
 

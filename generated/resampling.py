@@ -3588,6 +3588,7 @@ def _value(
                 terms = series(moments)
         except FloatingPointError:
             wide = series(moments._replace(number=_Wide))
+            wide = wide if formula.guard else [sum(wide)]
             terms = [(_Wide(0) + term).floats() for term in wide]
         total = formula.guard(terms, parameters) if formula.guard else sum(terms)
         for sample, at in zip(moments.samples, moments.slices):

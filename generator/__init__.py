@@ -12,14 +12,14 @@ if TYPE_CHECKING:
     from .audit.checking import check as check
     from .audit.reports.driver import report as report
     from .audit.verification import verify as verify
-    from .distributed import estimate_dask as estimate_dask
-    from .distribution import edgeworth as edgeworth
     from .estimator import Estimator as Estimator
     from .estimator import derive as derive
     from .expression import Expression as Expression
     from .expression import bracket as bracket
     from .expression import expectation as expectation
     from .expression import von_mises as von_mises
+    from .parallel.reduction import estimate_dask as estimate_dask
+    from .quantiles import edgeworth as edgeworth
 
 __version__ = "0.1.0"
 
@@ -29,8 +29,8 @@ _HOMES = {
     "bracket": "expression",
     "check": "audit.checking",
     "derive": "estimator",
-    "edgeworth": "distribution",
-    "estimate_dask": "distributed",
+    "edgeworth": "quantiles",
+    "estimate_dask": "parallel.reduction",
     "expectation": "expression",
     "report": "audit.reports.driver",
     "verify": "audit.verification",

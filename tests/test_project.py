@@ -13,7 +13,7 @@ from support import ROOT, X, load
 
 LAYERS = """
 errors limits collector files combinatorics language algebra derivation notation codegen
-expression estimator tables distribution dask_blocks distributed audit data simulation
+expression estimator tables quantiles parallel audit data simulation
 cli __main__
 """.split()
 

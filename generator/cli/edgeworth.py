@@ -54,7 +54,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _show(args: argparse.Namespace, options: dict[str, Any]) -> None:
-    from ..distribution import edgeworth
+    from ..quantiles import edgeworth
 
     found = edgeworth(args.statistic, studentised=bool(args.kind), **options)
     if args.kind == "limit":

@@ -124,6 +124,7 @@ def test_only_the_answer_need_be_in_range():
     assert smooth.sd([-1.7e308, 1.7e308], order=1) == close(1.7e308)
     assert kstat(A * 2e76, 4) == close(892.5 * 2e76**4)  # although m4 overflows
     assert kstat(A * 1e100, 4) == math.inf
+    assert abs(smooth.sd_variance([1e308, -1e308, 1.5e308, 1])) == math.inf
     assert smooth.sd(A * 5e-324 * 2**20, order=1) > 0
     assert smooth.skewness(np.array([A * 1e200, A, A * 1e-200]), axis=1) == close(
         [smooth.skewness(A)] * 3

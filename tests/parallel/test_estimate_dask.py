@@ -119,7 +119,7 @@ class TestOnCluster:
         estimate_dask(derive("var(x)"), lazy(X))
         loaded = client.run(lambda: [m for m in sys.modules if m.startswith("lowbias")])
         loaded = {name for names in loaded.values() for name in names}
-        assert "lowbias.distributed" in loaded and "lowbias.estimator" not in loaded
+        assert "lowbias.parallel" in loaded and "lowbias.estimator" not in loaded
 
 
 @pytest.mark.parametrize("keepdims", [False, True])

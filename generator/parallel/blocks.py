@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .errors import LowbiasError, import_extra
+from ..errors import LowbiasError, import_extra
 
 
 @dataclass(frozen=True)

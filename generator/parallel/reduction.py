@@ -14,8 +14,8 @@ from typing import Any
 
 import numpy as np
 
-from .dask_blocks import Sample, grids, is_frame, is_partitioned
-from .errors import LowbiasError, import_extra
+from ..errors import LowbiasError, import_extra
+from .blocks import Sample, grids, is_frame, is_partitioned
 
 FAN_IN = 16  # summaries merged by one task
 

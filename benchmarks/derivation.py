@@ -1,6 +1,6 @@
 """Time and memory of derivations and of refusals, each in a fresh process.
 
-The peer of the same run is sympy, merely writing the 20th moment in cumulants. Imports
+The peer of the same run is sympy, merely writing the 14th moment in cumulants. Imports
 are left out, and the time is the processor's: the least of three runs.
 """
 
@@ -24,9 +24,9 @@ MEANS = " + ".join(f"mean(x{i})" for i in range(10))
 def sympy_peer():
     import sympy
 
-    cumulants = sympy.symbols("k1:21")
+    cumulants = sympy.symbols("k1:15")
     sympy.bell(2, 1, cumulants)
-    return lambda: sympy.Add(*(sympy.bell(20, k, cumulants) for k in range(1, 21)))
+    return lambda: sympy.Add(*(sympy.bell(14, k, cumulants) for k in range(1, 15)))
 
 
 def derivation(target, order=None):

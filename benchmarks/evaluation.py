@@ -12,7 +12,11 @@ from scipy import stats
 from lowbias.generated import moments, smooth
 
 RNG = np.random.default_rng(0)
-DRAWS = {"normal": RNG.standard_normal, "exponential": RNG.standard_exponential}
+DRAWS = {
+    "normal": RNG.standard_normal,
+    "exponential": RNG.standard_exponential,
+    "offset": lambda shape: RNG.normal(1000, 1, shape),
+}
 
 K4 = partial(moments.kstat, r=4), partial(stats.kstat, n=4)
 SKEWNESS = smooth.skewness, partial(stats.skew, bias=False)
@@ -38,7 +42,8 @@ CASES = [
 
 
 def speed():
-    head("case", "peer", "times faster (normal, exponential)", "time over `numpy.sum`")
+    print("Each cell has a figure for:", ", ".join(DRAWS))
+    head("case", "peer", "times faster", "time over `numpy.sum`")
     for name, peer, shape, *functions in CASES:
         times = []
         for draw in DRAWS.values():

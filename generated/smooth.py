@@ -12378,97 +12378,123 @@ def _checked_counts(counts: Any) -> Any:
     return whole
 
 
-# A block's powers stay in the processor's cache, however long the data are.
-_BLOCK_VALUES = 2**15
-_SHORT_ROW = 256
-
-
-def _dot(a: Any, b: Any) -> Any:
-    """Return the sum of a * b along each row."""
-    slices, rows = a.shape
-    if rows <= _SHORT_ROW:
-        return np.einsum("ij,ij->i", a, b)
-    if rows % 4096:
-        return (a[:, None, :] @ b[:, :, None])[:, 0, 0]
-    # Pieces keep the rounding error small, and are too short for BLAS to use threads.
-    pieces = a.reshape(slices, -1, 1, 4096) @ b.reshape(slices, -1, 4096, 1)
-    return pieces.sum(axis=(1, 2, 3))
-
-
 def _average(values: Any, weights: Any, n: Any) -> Any:
     return (np.add.reduce(values, 1) if weights is None else _dot(values, weights)) / n
 
 
-def _centred(high: Any, low: Any, weights: Any, n: Any) -> tuple[Any, Any, Any, Any]:
-    """Return (origin, offset, exponent, deviations) of each row of high + low.
+def _centre(high: Any, low: Any, weights: Any, n: Any, out: Any) -> tuple[Any, ...]:
+    """Write each row's deviations to `out`, and return (origin, offset, exponent).
 
     The mean is origin + offset, where the offset is what rounding took from the origin.
-    The deviations from it are in units of 2**exponent.
+    The deviations are in units of 2**exponent.
     """
     origin = _average(high, weights, n)
-    deviations = high - origin[:, None]
+    np.subtract(high, origin[:, None], out=out)
+    offset, exponent = np.zeros(len(origin)), np.zeros(len(origin), np.intc)
     if low is not None:
-        deviations += low
-    offset = _average(deviations, weights, n)
-    deviations -= offset[:, None]
-    return origin, offset, np.zeros(len(origin), np.intc), deviations
+        out += low
+    # A mean no larger than a few deviations is rounded about as little as they are.
+    plain = weights is None and low is None and high.shape[1] > _SHORT_ROW
+    if not plain or (abs(origin) > abs(out[:, :64]).sum(axis=1) / 16).any():
+        offset = _average(out, weights, n)
+        out -= offset[:, None]
+    return origin, offset, exponent
 
 
-def _centred_and_scaled(
-    high: Any, low: Any, weights: Any, n: Any
-) -> tuple[Any, Any, Any, Any]:
-    """Do as `_centred` does, more slowly, for values of any size or none of spread."""
+def _centre_and_scale(
+    high: Any, low: Any, weights: Any, n: Any, out: Any
+) -> tuple[Any, ...]:
+    """Do as `_centre` does, more slowly, for values of any size or none of spread."""
     low = np.zeros_like(high) if low is None else low
-    if weights is not None:  # What has no weight must not set the scale.
+    if weights is not None and not weights.all():  # No weight, no say in the scale.
         heaviest = weights.argmax(axis=1)[:, None]
         high, low = (
             np.where(weights > 0, part, np.take_along_axis(part, heaviest, 1))
             for part in (high, low)
         )
     size = np.frexp(np.maximum(abs(high), abs(low)).max(axis=1))[1]
-    deviations, centres = np.zeros_like(high), []
+    out[...], centres = 0, []
     for part in high, low:
-        deviations += np.ldexp(part, -size[:, None])
-        ends = deviations.min(axis=1), deviations.max(axis=1)
-        centre = np.clip(_average(deviations, weights, n), *ends)
-        deviations -= centre[:, None]
+        out += np.ldexp(part, -size[:, None])
+        centre = np.clip(_average(out, weights, n), out.min(axis=1), out.max(axis=1))
+        out -= centre[:, None]
         centres.append(np.ldexp(centre, size))
-    spread = np.frexp(abs(deviations).max(axis=1))[1]
-    return centres[0], centres[1], size + spread, np.ldexp(deviations, -spread[:, None])
+    spread = np.frexp(abs(out).max(axis=1))[1]
+    np.ldexp(out, -spread[:, None], out=out)
+    return *centres, size + spread
+
+
+_SHORT_ROW = 256
+
+
+class _Products(NamedTuple):
+    """Each moment as a product of two powers of half its order, so few are formed.
+
+    The powers begin with the features, and `steps` has the two factors of each other.
+    """
+
+    steps: list[tuple[int, int]]
+    left: list[int]
+    right: list[int]
 
 
 @functools.lru_cache(maxsize=256)
-def _halves(orders: tuple[tuple[int, ...], ...]) -> list[tuple[int, int]]:
-    """Write each moment as the product of two of half its order, by their rows."""
-    rows, pairs = _rows(orders), []
-    for key in orders:
+def _products(orders: tuple[tuple[int, ...], ...]) -> _Products:
+    def halves(key: tuple[int, ...]) -> list[tuple[int, ...]]:
         factors = [j for j, order in enumerate(key) for _ in range(order)]
         sides = factors[: len(factors) // 2], factors[len(factors) // 2 :]
-        a, b = (rows[tuple(map(side.count, range(len(key))))] for side in sides)
-        pairs.append((a, b))
-    return pairs
+        return [tuple(map(side.count, range(len(key)))) for side in sides]
+
+    pairs = {key: halves(key) for key in orders if sum(key) > 1}
+    needed = {half for pair in pairs.values() for half in pair}
+    place = {key: at for at, key in enumerate(k for k in orders if k in needed)}
+    return _Products(
+        [(place[a], place[b]) for key, (a, b) in pairs.items() if key in needed],
+        [place[a] for a, _ in pairs.values()],
+        [place[b] for _, b in pairs.values()],
+    )
 
 
-def _central_moments(
-    orders: tuple[tuple[int, ...], ...], deviations: Sequence[Any], weights: Any, n: Any
-) -> Any:
-    """Return the moments as dot products, so that only half the powers are formed."""
-    halves, first = _halves(orders), len(deviations) + 1
-    powers, weighted = dict(enumerate(deviations, 1)), {}
-    sums = np.zeros((len(orders), len(deviations[0])))
-    sums[0] = n
-    for row in sorted(_powers_needed(orders)):
-        powers[row] = powers[halves[row][0]] * powers[halves[row][1]]
-    for row, (a, b) in enumerate(halves[first:], first):
-        if a not in weighted:
-            weighted[a] = powers[a] if weights is None else powers[a] * weights
-        sums[row] = _dot(weighted[a], powers[b])
-    return sums / n
+def _dot(a: Any, b: Any) -> Any:
+    """Return the sum of a * b along each row."""
+    if a.shape[1] <= _SHORT_ROW:
+        return np.einsum("ij,ij->i", a, b)
+    return _all_dots(a[None], b[None], 4096)[:, 0, 0]
 
 
-@functools.lru_cache(maxsize=256)
-def _powers_needed(orders: tuple[tuple[int, ...], ...]) -> set[int]:
-    return {row for pair in _halves(orders) for row in pair if sum(orders[row]) > 1}
+def _all_dots(a: Any, b: Any, piece: int) -> Any:
+    """Return `_dot(a[i], b[j])` at [:, i, j], for every i and j.
+
+    Short pieces keep the rounding error small, and keep BLAS from starting threads.
+    """
+    slices, rows = a.shape[1:]
+    cut = rows - rows % piece
+    total = a[..., cut:].transpose(1, 0, 2) @ b[..., cut:].transpose(1, 2, 0)
+    if cut:
+        a, b = (x[..., :cut].reshape(len(x), slices, -1, piece) for x in (a, b))
+        total += (a.transpose(1, 2, 0, 3) @ b.transpose(1, 2, 3, 0)).sum(axis=1)
+    return total
+
+
+def _workspace(count: int, slices: int, rows: int) -> Any:
+    """Return room for some powers, starting on a cache line, laid out as a block is."""
+    room = np.empty(count * slices * rows + 8)
+    start = -room.__array_interface__["data"][0] % 64 // 8
+    room = room[start : start + len(room) - 8]
+    if rows <= _SHORT_ROW:
+        return room.reshape(count, rows, slices).transpose(0, 2, 1)
+    return room.reshape(count, slices, rows)
+
+
+def _power_sums(products: _Products, powers: Any, weights: Any) -> Any:
+    """Fill in the powers after the features, and return the sums of order 2 and up."""
+    for at, (a, b) in enumerate(products.steps, len(powers) - len(products.steps)):
+        np.multiply(powers[a], powers[b], out=powers[at])
+    lower = powers[: max(products.left) + 1]
+    lower = lower if weights is None else lower * weights
+    if len(powers) > 3 and powers.shape[2] > _SHORT_ROW:  # reads each power only once
+        return _all_dots(lower, powers, 1024)[:, products.left, products.right].T
+    return [_dot(lower[a], powers[b]) for a, b in zip(products.left, products.right)]
 
 
 def _block_moments(
@@ -12476,19 +12502,25 @@ def _block_moments(
 ) -> _Moments:
     """Return the moments of features of shape (slices, rows), each as two floats."""
     orders, (slices, rows) = contents.orders, features[0][0].shape
+    n: Any
     if counts is None:
         size, weights, n = np.full(slices, rows), None, float(rows)
     else:
         size, weights = _total_count(counts), _two_floats(counts)[0]
         n = np.maximum(size.astype(np.float64), 1)
-    for centre in _centred, _centred_and_scaled:
-        *located, deviations = zip(*(centre(*pair, weights, n) for pair in features))
-        origin, offset, exponent = map(np.array, located)
-        central = _central_moments(orders, deviations, weights, n)
-        variances = central[_even_rows(orders)[0]]
+    products, central = _products(orders), np.zeros((len(orders), slices))
+    powers = _workspace(len(features) + len(products.steps), slices, rows)
+    central[0] = 1
+    for centre in _centre, _centre_and_scale:
+        located = (centre(*f, weights, n, out) for f, out in zip(features, powers))
+        origin, offset, exponent = map(np.array, zip(*located))
+        central[len(features) + 1 :] = _power_sums(products, powers, weights)
+        central[1:] /= n
         # No power may underflow, nor the spread be near the rounding of the mean.
         least = np.maximum(2.0 ** (-1800 / sum(orders[-1])), origin**2 * 2.0**-80)
-        if (variances > least).all() and np.isfinite(central).all():
+        if (central[_even_rows(orders)[0]] > least).all() and np.isfinite(
+            central
+        ).all():
             break
     return _Moments(contents, (slices,), size, origin, offset, exponent, central)
 
@@ -12594,22 +12626,19 @@ def _pooled(parts: Sequence[_Moments]) -> _Moments:
     if len(parts) == 1:
         return parts[0]
     contents, shape = parts[0][:2]
-    orders, rows = np.array(contents.orders, np.intc), _rows(contents.orders)
+    orders = np.array(contents.orders, np.intc)
     counts, origins, offsets, exponents, central = (
-        np.array([part[field] for part in parts]) for field in range(2, 7)
-    )
-    counts, origins, offsets, exponents, central = (
-        np.moveaxis(array, 0, -1)
-        for array in (counts, origins, offsets, exponents, central)
+        np.concatenate([array[..., None] for array in field], axis=-1)
+        for field in zip(*(part[2:] for part in parts))
     )
     size, weights = _total_count(counts), counts.astype(np.float64)
     n = np.maximum(size.astype(np.float64), 1)
-    origin, offset, exponent, shifts = map(
-        np.array,
-        zip(
-            *(_centred_and_scaled(*pair, weights, n) for pair in zip(origins, offsets))
-        ),
+    shifts = np.empty_like(origins)
+    located = (
+        _centre_and_scale(high, low, weights, n, out)
+        for high, low, out in zip(origins, offsets, shifts)
     )
+    origin, offset, exponent = map(np.array, zip(*located))
 
     # The new unit is the larger of the spread within the parts and that between them.
     highest = _even_rows(contents.orders)[1]
@@ -12624,14 +12653,27 @@ def _pooled(parts: Sequence[_Moments]) -> _Moments:
     central = np.ldexp(central, np.tensordot(orders, exponents - unit[..., None], 1))
 
     # Move each part to the common mean, building the binomial sums as Pascal did.
-    for j, shift in enumerate(shifts):
-        lower = np.array([rows.get((*k[:j], k[j] - 1, *k[j + 1 :]), 0) for k in rows])
-        for step in range(orders[:, j].max()):
-            moved = orders[:, j] > step
-            central[moved] += shift * central[lower[moved]]
+    for j, moved, lower in _pascal_steps(contents.orders):
+        central[moved] += shifts[j] * central[lower]
     central = (central * weights).sum(axis=-1) / n
     central[0], central[1 : len(shifts) + 1] = 1, 0
     return _Moments(contents, shape, size, origin, offset, unit, central)
+
+
+@functools.lru_cache(maxsize=256)
+def _pascal_steps(orders: tuple[tuple[int, ...], ...]) -> list[tuple[int, Any, Any]]:
+    """List each step's feature, the rows that it changes, and the row below each."""
+    rows, steps = _rows(orders), []
+    for j, own in enumerate(zip(*orders)):
+        for step in range(max(own)):
+            moved = [key for key in orders if key[j] > step]
+            lower = [rows[(*key[:j], key[j] - 1, *key[j + 1 :])] for key in moved]
+            steps.append((j, np.array([rows[key] for key in moved]), np.array(lower)))
+    return steps
+
+
+# The values that a block's arrays hold together, however long the data are.
+_WORKING_VALUES = 2**19
 
 
 def _measure(
@@ -12649,8 +12691,7 @@ def _measure(
         central = np.zeros((len(contents.orders), slices))
         n, exponent = np.zeros(slices, np.int64), zeros.astype(np.intc)
         return _Moments(contents, grid.shape, n, zeros, zeros, exponent, central)
-    powers = len(features) + len(_powers_needed(contents.orders))
-    values = _BLOCK_VALUES >> min((powers // 8).bit_length(), 6)
+    values = _block_size(contents, grid, features, rows.nan_policy)
     across, along = map(abs, grid.columns[0].strides)
     width = min(length, max(values // slices, _SHORT_ROW) if across < along else values)
     bands = []
@@ -12666,6 +12707,21 @@ def _measure(
     if len(bands) > 1:
         bands = [tuple(np.concatenate(field, axis=-1) for field in zip(*bands))]
     return _Moments(contents, grid.shape, *bands[0])
+
+
+def _block_size(
+    contents: _Contents,
+    grid: _Grid,
+    features: Sequence[int | _Feature],
+    nan_policy: str,
+) -> int:
+    """Return the values in a block: enough that numpy's time outweighs Python's."""
+    arrays = len(features) + len(_products(contents.orders).steps)
+    if grid.masks or grid.counts is not None or nan_policy == "omit":
+        arrays = 2 * arrays + 8  # with the weights, and the weighted powers
+    arrays += 16 * sum(not isinstance(feature, int) for feature in features)
+    arrays += 2 * sum(column.dtype != float for column in grid.columns)
+    return max(_WORKING_VALUES // max(arrays, 2) // 4096, 1) * 4096
 
 
 def _block(

@@ -1622,7 +1622,7 @@ def bragging_size(
 
 
 def _kolmogorov_distance(a: NDArray[Any], b: NDArray[Any]) -> float:
-    """Return the largest gap between the distribution functions of two sorted arrays."""
+    """Return the largest gap between two sorted arrays' distribution functions."""
     points = np.concatenate([a, b])
     below_a = np.searchsorted(a, points, side="right") / a.size
     below_b = np.searchsorted(b, points, side="right") / b.size
@@ -1780,7 +1780,7 @@ class _Pivot(NamedTuple):
 
 
 def _critical_value(evidence: NDArray[Any], alpha: float) -> Any:
-    """Return order statistic number (1 - alpha) * B of the B values on the last axis."""
+    """Return order statistic (1 - alpha) * B of the B values on the last axis."""
     rank = max(1, math.ceil((1 - alpha) * evidence.shape[-1] - 1e-9))
     return np.partition(evidence, rank - 1, axis=-1)[..., rank - 1]
 

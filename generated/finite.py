@@ -2412,7 +2412,7 @@ def _terms_polykay_1_1_1_1_1_1_1(given: _Inputs) -> Iterator[Any]:
     c8 = float(70 * n * (1 - n * u) * (1 - u) * k7 / _falling(n - 1, 5))
     m3_p2 = m3 * m3
     k8 = 2 - 5 * n * u + 6 * u + 4 * n**2 * u**2 - 9 * n * u**2 + 4 * u**2
-    k8 += -n**3 * u**3 + 3 * n**2 * u**3 - 2 * n * u**3
+    k8 += -(n**3) * u**3 + 3 * n**2 * u**3 - 2 * n * u**3
     c9 = float(
         105 * n**2 * (1 - n * u) * (1 - u) * (1 - 2 * u) * k8 / _falling(n - 1, 6)
     )
@@ -4612,7 +4612,7 @@ def _terms_polykay_1_1_1_1_1_1_1_1(given: _Inputs) -> Iterator[Any]:
     k13 += u**3 * _polynomial(n, -1, 2, -5, 4)
     c14 = float(280 * n * (1 - n * u) * (1 - u) * k13 / _falling(n - 1, 5))
     k14 = 2 - 5 * n * u + 6 * u + 4 * n**2 * u**2 - 9 * n * u**2 + 4 * u**2
-    k14 += -n**3 * u**3 + 3 * n**2 * u**3 - 2 * n * u**3
+    k14 += -(n**3) * u**3 + 3 * n**2 * u**3 - 2 * n * u**3
     c15 = float(
         840 * n**2 * (1 - n * u) * (1 - u) * (1 - 2 * u) * k14 / _falling(n - 1, 6)
     )

@@ -5,7 +5,7 @@ import re
 import black
 
 # black leaves an assignment alone if it fits its line, unless it has one of these.
-_TOUCHED = r"= \(|\)\*\*|\*\*\(|,\)|\de[-+]"
+_TOUCHED = r"= \(|\)\*\*|\*\*\(|-\w+\*\*|,\)|\de[-+]"
 _PLAIN = rf"(?=.{{0,88}}\n)(?!.*(?:{_TOUCHED}))    \w+ \+?= [-\w ,.()*+/]*[\w)]\n"
 _PLAIN_RUN = re.compile(rf"^(?:{_PLAIN})+", re.MULTILINE | re.ASCII)
 

@@ -166,6 +166,14 @@ class Poly:
         groups = self.collect(indices).items()
         return dot(self.ring, [(product(key), rest) for key, rest in groups])
 
+    def derivative(self, index: int) -> Poly:
+        """Differentiate by a generator that has only whole powers, and is no argument."""
+        return self.ring.sum(
+            rest.shifted(key - monomial(index)) * (halves // 2)
+            for key, rest in self.collect([index]).items()
+            for _, halves in factors(key)
+        )
+
     def exponent_ranges(self) -> dict[int, tuple[int, int]]:
         """Return twice the lowest and highest exponent of each generator that occurs."""
         seen: dict[int, list[int]] = defaultdict(list)

@@ -11,7 +11,7 @@ from math import factorial, prod
 
 from ..algebra.generators import Deviation, Raw
 from ..algebra.moments import central, power_product
-from ..algebra.polynomial import Poly, dot, factors, monomial
+from ..algebra.polynomial import Poly, dot, factors
 from ..algebra.ring import Ring, memoised
 from ..algebra.series import Series
 from ..combinatorics.partitions import (
@@ -107,14 +107,6 @@ def von_mises(target: Poly, samples: Sequence[int]) -> Poly:
                 deviations = [ring(Deviation(sample, unit(j), row)) for j in positions]
                 value = power_product(ring, deviations, raw.part)
                 centred = value - central(ring, sample, raw.part)
-                pairs.append((centred, _derivative(result, index)))
+                pairs.append((centred, result.derivative(index)))
         result = dot(ring, pairs)
     return result
-
-
-def _derivative(poly: Poly, index: int) -> Poly:
-    return poly.ring.sum(
-        rest.shifted(key - monomial(index)) * (halves // 2)
-        for key, rest in poly.collect([index]).items()
-        for _, halves in factors(key)
-    )

@@ -11,7 +11,7 @@ from math import factorial
 
 from ..algebra.budget import Budget
 from ..algebra.generators import Asymptotic, Constant
-from ..algebra.polynomial import Poly, factors, monomial
+from ..algebra.polynomial import Poly
 from ..algebra.series import Series
 from ..errors import LowbiasError
 from ..language.target import Target
@@ -124,12 +124,7 @@ def _edgeworth(cumulants: list[Series]) -> Series:
 
 
 def _slope(poly: Poly) -> Poly:
-    index = poly.ring.index(_X)
-    return poly.ring.sum(
-        rest.shifted(key - monomial(index)) * (halves // 2)
-        for key, rest in poly.collect([index]).items()
-        for _, halves in factors(key)
-    )
+    return poly.derivative(poly.ring.index(_X))
 
 
 def _at(series: Series, z: Poly) -> Series:

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
 
@@ -46,11 +46,6 @@ class Formula:
     def total(self) -> Poly:
         """Return the whole formula as one polynomial."""
         return dot(self.ring, [(term.weight, term.body) for term in self.terms()])
-
-    def truncated(self, order: int) -> "Formula":
-        """Return a series cut short to a lower order."""
-        exact = self.exact and not any(self.levels[order:])
-        return replace(self, levels=self.levels[:order], order=order, exact=exact)
 
     def min_sizes(self) -> tuple[int, ...]:
         """Return the fewest rows of each sample for which the formula has a meaning."""

@@ -30,6 +30,8 @@ pair = {{ target = "var(x) * mean(weight)", samples = [["x"], ["weight"]], finit
 logs = {{ target = "atanh(mean(x)) * abs(lambda)", parameters = ["lambda"], form = "V", order = 2 }}
 long = {{ target = "corr(x, y)", form = "T" }}
 boot = {{ target = "sampling_var(var(x))", resample = "with" }}
+limit = {{ target = "mean(x)", edgeworth = "limit", order = 2 }}
+t = {{ target = "mean(x)", edgeworth = "studentised", order = 2 }}
 """
 
 
@@ -201,3 +203,11 @@ def test_bad_types(tmp_path):
     for arguments in [("sd(x)", None), (3, tmp_path / "r.md")]:
         with pytest.raises(LowbiasError):
             report(*arguments)
+
+
+def test_a_confidence_limit_is_not_called_an_estimator(reports):
+    text = (reports / "report.md").read_text(encoding="utf-8")
+    chapter = text[text.index("upper confidence limit") : text.index("Generated code")]
+    assert chapter.count("Cornish-Fisher") == 2 and "bias" not in chapter.replace(
+        "lowbias", ""
+    )

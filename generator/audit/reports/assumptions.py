@@ -25,7 +25,7 @@ def assumptions(
     function: Generated, case: Case, target: Poly, symbols: Symbols
 ) -> Iterator[Prose]:
     """Yield the assumptions, one to an item."""
-    yield _sampling(function, case)
+    yield sampling(function, case)
     if len(case.target.samples) > 1:
         for number, names in enumerate(case.target.samples, 1):
             yield prose(
@@ -52,7 +52,8 @@ def assumptions(
     yield prose(f"The fewest rows for which the formula has a meaning: {sizes}.")
 
 
-def _sampling(function: Generated, case: Case) -> Prose:
+def sampling(function: Generated, case: Case) -> Prose:
+    """Say how the rows are drawn."""
     if how := function.entry.resample:
         return prose(
             f"The data are the population, and $n$ rows are drawn from them {how} "
@@ -83,7 +84,7 @@ def _moments(case: Case, target: Poly, symbols: Symbols) -> str:
         )
     elif Asymptotic in target.ring.kinds(target):
         needed = (
-            f"{finite} beyond order {used}, the highest that " "the formula estimates."
+            f"{finite} beyond order {used}, the highest that the formula estimates."
         )
     else:
         needed = (

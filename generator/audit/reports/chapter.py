@@ -16,7 +16,7 @@ from ...language.functions import SAMPLING
 from ...language.tree import apply, operator_of, walk
 from ...notation.text import summands
 from ..verification import Outcome
-from . import exact, series
+from . import exact, quantiles, series
 from .assumptions import assumptions
 from .document import (
     Block,
@@ -38,6 +38,18 @@ _WORKED_TERMS = 4  # at most, in the member of a family that is worked through
 def chapter(function: Function, outcome: Outcome, level: int) -> Iterator[Block]:
     """Yield a function's sections, with headings at this level."""
     case = _worked(function)
+    account = quantiles.sections if function.entry.edgeworth else _sections
+    sections = account(function, case) | {
+        "Other cases": list(_others(function, case)),
+        "Checks": list(_checks(function, case, outcome)),
+    }
+    for title, blocks in sections.items():
+        if blocks:
+            yield Heading(level, prose(title))
+            yield from blocks
+
+
+def _sections(function: Function, case: Case) -> dict[str, list[Block]]:
     formula, ring = case.formula, case.formula.ring
     target = lower(case.target, ring)
     symbols = Symbols(ring, [target, *(term.body for term in formula.terms())])
@@ -48,23 +60,14 @@ def chapter(function: Function, outcome: Outcome, level: int) -> Iterator[Block]
         "Assumptions": [Bullets(tuple(assumptions(function, case, target, symbols)))],
         "Derivation": list(_derivation(function, case, target, symbols)),
         "Result": list(_result(function, case, symbols)),
-        "Other cases": list(_others(function, case)),
-        "Checks": list(_checks(function, case, outcome)),
     }
     sections["Target"].append(Bullets(tuple(symbols.legend())))
-    for title, blocks in sections.items():
-        if blocks:
-            yield Heading(level, prose(title))
-            yield from blocks
+    return sections
 
 
 def _worked(function: Function) -> Case:
     """Return the default order, and of a family the largest member that is short."""
-    order = function.entry.options.order
-    cases = [
-        case for case in function.cases if case.choices.get("order", order) == order
-    ]
-    cases = cases if function.entry.orders else list(function.cases)
+    cases = function.default_cases()
     short = [case for case in cases if length(case.formula) <= _WORKED_TERMS]
     return max(short or cases[:1], key=lambda case: length(case.formula))
 
@@ -160,7 +163,8 @@ def _others(function: Function, worked: Case) -> Iterator[Block]:
             formula = case.formula
             symbols = Symbols(formula.ring, [term.body for term in formula.terms()])
             yield paragraph("For @:", _chosen(case))
-            yield equation(r"\hat{\theta}", symbols.sample, formula)
+            left = "q" if function.entry.edgeworth else r"\hat{\theta}"
+            yield equation(left, symbols.sample, formula)
 
 
 def _checks(function: Function, case: Case, outcome: Outcome) -> Iterator[Block]:

@@ -62,7 +62,7 @@ def write_report(
     known = {
         case.target: case.formula
         for f in functions
-        if not f.entry.resample
+        if not f.entry.resample and not f.entry.edgeworth
         for case in f.cases
     }
     source = module_source(spec, known, progress)

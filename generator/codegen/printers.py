@@ -5,8 +5,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from ..language.printer import ATOM, Printed, Printer
-from ..language.tree import Node, Parameter, whole_number
+from ..language.tree import Node, Parameter, apply, children, operator_of, whole_number
 from .program import Load, Program
+
+# Python's compiler recurses along a chain of operators, so a longer one is halved.
+_LONGEST_CHAIN = dict.fromkeys(["+", "*", "and", "or"], 40) | {"min": 4, "max": 4}
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,13 @@ class PythonPrinter(Printer):
 
     def __init__(self, parameters: Mapping[str, str]) -> None:
         self.parameters = parameters
+
+    def printed(self, node: Node) -> Printed:
+        op, args = operator_of(node), children(node)
+        if len(args) > _LONGEST_CHAIN.get(op, len(args)):
+            half = len(args) // 2
+            node = apply(op, apply(op, *args[:half]), apply(op, *args[half:]))
+        return super().printed(node)
 
     def power(self, base: Node, exponent: Node) -> Printed:
         if whole_number(exponent) is None:

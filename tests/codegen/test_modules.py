@@ -292,3 +292,19 @@ def test_module_format_1_still_opens():
     assert read_header(text).entries[0].options.order == 2
     with pytest.raises(lowbias.LowbiasError, match="later lowbias"):
         read_header(text.replace("format 1", "format 2"))
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.parametrize(
+    "row, expected",
+    [
+        ("+".join("x" * 3000), 18000),
+        ("/".join("x" + "1" * 3000), 6),
+        (f"max({','.join('x' * 3000)})", 6),
+        (" or ".join(["x<2"] * 1000), 0.2),
+        ("abs(-" * 23 + "x" + ")" * 23, 6),
+    ],
+    ids=["sum", "quotient", "max", "or", "nested"],
+)
+def test_the_longest_expressions_of_a_row(row, expected, backend):
+    assert lowbias.derive(f"mean(abs({row}))").compile(backend)(X) == approx(expected)

@@ -159,7 +159,7 @@ def test_numbers_can_be_names(read):
         ('[{"x": 1}]', "JSON"),
         (bytes(range(256)) * 4, "not a CSV"),
         (b"\xd0\xcf\x11\xe0" + bytes(100), "xls"),
-        (gzip.compress(b"x\n" + b"1\n" * 99)[:-9], "cannot read"),
+        (gzip.compress(b"x\n" + b"1\n" * 99, mtime=0)[:-9], "cannot read"),
     ],
 )
 def test_refusal_names_the_cause(read, text, message):

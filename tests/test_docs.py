@@ -53,11 +53,8 @@ def test_page(page, tmp_path, monkeypatch):
             importlib.invalidate_caches()
         elif kind == "pycon":
             test = doctest.DocTestParser().get_doctest(block, names, page.name, None, 0)
-            assert (
-                not doctest.DocTestRunner(optionflags=FLAGS)
-                .run(test, clear_globs=False)
-                .failed
-            )
+            runner = doctest.DocTestRunner(optionflags=FLAGS)
+            assert not runner.run(test, clear_globs=False).failed
             names = test.globs
         elif kind == "toml" and (name := re.match(r"# (\S+\.toml)\n", block)):
             Path(name[1]).write_text(block)

@@ -163,7 +163,7 @@ def test_docstring_and_signature():
 def test_a_sum_of_thousands_of_terms():
     estimator = lowbias.derive("corr(x, y)", 6)
     source, x, y = estimator.source(), [*X, 5, 9, 3], [*Y, 8, 8, 1]
-    assert source.count(" + ") + source.count(" - ") > 3000
+    assert sum(map(source.count, [" + ", " - ", " += ", " -= "])) > 3000
     assert max(map(len, source.split("\n"))) <= 88
     assert loaded(source).estimate(x, y) == approx(estimator.compile("stdlib")(x, y))
 

@@ -1362,7 +1362,7 @@ def _power_sums(products: _Products, powers: Any, weights: Any) -> Any:
 
 
 def _block_moments(
-    contents: _Contents, features: Sequence[tuple[Any, Any]], counts: Any
+    contents: _Contents, features: Sequence[tuple[Any, Any]], scale: Any, counts: Any
 ) -> _Moments:
     """Return the moments of features of shape (slices, rows), each as two floats."""
     orders, (slices, rows) = contents.orders, features[0][0].shape
@@ -1386,7 +1386,7 @@ def _block_moments(
             central
         ).all():
             break
-    return _Moments(contents, (slices,), size, origin, offset, exponent, central)
+    return _Moments(contents, (slices,), size, scale, origin, offset, exponent, central)
 
 
 @functools.lru_cache(maxsize=256)
@@ -1416,13 +1416,15 @@ _NO_SCALE = -(2**20)
 class _Moments(NamedTuple):
     """The moments of one sample. The last axis of each array runs over its slices.
 
-    A feature's mean is origin + offset. `central` has a row for each of the orders in
-    `contents`, with each feature in units of 2**exponent.
+    A feature's mean is origin + offset, in units of 2**scale. `central` has a row for
+    each of the orders in `contents`, with each feature in units of 2**(scale+exponent).
+    The scale is 0 unless an expression of one row is past the range of float64.
     """
 
     contents: _Contents
     shape: tuple[int, ...]
     n: Any
+    scale: Any
     origin: Any
     offset: Any
     exponent: Any
@@ -1436,6 +1438,7 @@ class _Moments(NamedTuple):
         return {
             "shape": list(self.shape),
             "n": self.n.tolist(),
+            "scale": self.scale.tolist(),
             "exponent": self.exponent.tolist(),
             **{
                 k: np.where(np.isfinite(v), v, np.array(None)).tolist()
@@ -1454,6 +1457,7 @@ class _Moments(NamedTuple):
             contents,
             shape,
             np.array(stored["n"], kind).reshape(slices),
+            np.array(stored["scale"], np.intc).reshape(width, slices),
             np.array(stored["origin"], np.float64).reshape(width, slices),
             np.array(stored["offset"], np.float64).reshape(width, slices),
             np.array(stored["exponent"], np.intc).reshape(width, slices),
@@ -1471,8 +1475,9 @@ class _Moments(NamedTuple):
         origin, moments = values[: len(means)], values[len(means) :]
         if any((moments[rows] < 0).any() for rows in _even_rows(contents.orders)):
             raise ValueError("a central moment of even order cannot be negative")
-        size, zeros = np.full(arrays[0].size, n), np.zeros(origin.shape, np.intc)
-        return cls(contents, arrays[0].shape, size, origin, 0.0 * zeros, zeros, moments)
+        shape, zeros = arrays[0].shape, np.zeros(origin.shape, np.intc)
+        size = np.full(arrays[0].size, n)
+        return cls(contents, shape, size, zeros, origin, 0.0 * zeros, zeros, moments)
 
 
 def _merged(a: _Moments, b: _Moments) -> _Moments:
@@ -1491,12 +1496,23 @@ def _pooled(parts: Sequence[_Moments]) -> _Moments:
         return parts[0]
     contents, shape = parts[0][:2]
     orders = np.array(contents.orders, np.intc)
-    counts, origins, offsets, exponents, central = (
+    counts, scales, origins, offsets, exponents, central = (
         np.concatenate([array[..., None] for array in field], axis=-1)
         for field in zip(*(part[2:] for part in parts))
     )
     size, weights = _total_count(counts), counts.astype(np.float64)
     n = np.maximum(size.astype(np.float64), 1)
+    highest = _even_rows(contents.orders)[1]
+
+    # The largest scale serves for all. A part that is all zeros has no say in it.
+    scale = scales[..., 0]
+    if scales.any():
+        nonzero = (origins != 0) | (central[highest] > 0)
+        scale = np.where(nonzero, scales, scales.min(axis=-1)[..., None]).max(axis=-1)
+        change = scales - scale[..., None]
+        origins, offsets = np.ldexp(origins, change), np.ldexp(offsets, change)
+        exponents += change
+
     shifts = np.empty_like(origins)
     located = (
         _centre_and_scale(high, low, weights, n, out)
@@ -1505,7 +1521,6 @@ def _pooled(parts: Sequence[_Moments]) -> _Moments:
     origin, offset, exponent = map(np.array, zip(*located))
 
     # The new unit is the larger of the spread within the parts and that between them.
-    highest = _even_rows(contents.orders)[1]
     degrees = orders[highest].sum(axis=1)[:, None, None]
     within = exponents + np.frexp(central[highest])[1] // degrees
     unit = np.maximum(
@@ -1521,7 +1536,7 @@ def _pooled(parts: Sequence[_Moments]) -> _Moments:
         central[moved] += shifts[j] * central[lower]
     central = (central * weights).sum(axis=-1) / n
     central[0], central[1 : len(shifts) + 1] = 1, 0
-    return _Moments(contents, shape, size, origin, offset, unit, central)
+    return _Moments(contents, shape, size, scale, origin, offset, unit, central)
 
 
 @functools.lru_cache(maxsize=256)
@@ -1553,8 +1568,8 @@ def _measure(
     if not slices or not length:
         zeros = np.zeros((len(features), slices))
         central = np.zeros((len(contents.orders), slices))
-        n, exponent = np.zeros(slices, np.int64), zeros.astype(np.intc)
-        return _Moments(contents, grid.shape, n, zeros, zeros, exponent, central)
+        n, unit = np.zeros(slices, np.int64), zeros.astype(np.intc)
+        return _Moments(contents, grid.shape, n, unit, zeros, zeros, unit, central)
     values = _block_size(contents, grid, features, rows.nan_policy)
     across, along = map(abs, grid.columns[0].strides)
     width = min(length, max(values // slices, _SHORT_ROW) if across < along else values)
@@ -1594,18 +1609,15 @@ def _block(
     features: Sequence[int | _Feature],
     nan_policy: str,
     parameters: Mapping[str, Any],
-) -> tuple[list[tuple[Any, Any]], Any]:
-    """Return a block's features as pairs of floats, and each row's count or None."""
+) -> tuple[list[tuple[Any, Any]], Any, Any]:
+    """Return the features as pairs of floats, their scales, and the counts or None."""
     given = [column[at] for column in grid.columns]
     columns = list(map(_two_floats, given))
     counts = None if grid.counts is None else grid.counts[at]
     for mask in grid.masks:
         counts = np.where(mask[at], 0, 1 if counts is None else counts)
     counts = None if counts is None else _checked_counts(counts)
-    values = [
-        columns[f] if isinstance(f, int) else _computed(f, given, columns, parameters)
-        for f in features
-    ]
+    unknown = None
     # Where the features are the columns, a nan reaches the result by itself.
     if nan_policy != "propagate" or features != tuple(range(len(columns))):
         missing = np.logical_or.reduce([np.isnan(high) for high, _ in columns])
@@ -1615,27 +1627,21 @@ def _block(
             if nan_policy == "omit":
                 counts = np.where(missing, 0, 1 if counts is None else counts)
             else:
-                values = [
-                    (np.where(missing, np.nan, high), low) for high, low in values
-                ]
-    if counts is not None and not counts.all():
-        values = [(np.where(counts > 0, high, 0), low) for high, low in values]
-    return values, counts
-
-
-def _computed(
-    feature: _Feature,
-    given: Sequence[Any],
-    columns: Sequence[tuple[Any, Any]],
-    parameters: Mapping[str, Any],
-) -> tuple[Any, Any]:
-    """Evaluate a feature, in Python's numbers where float64 would round the data."""
-    if feature.exact and any(low is not None for _, low in columns):
-        value = feature.compute([block.astype(object) for block in given], parameters)
-    else:
-        floats = {name: np.float64(value) for name, value in parameters.items()}
-        value = feature.compute([high for high, _ in columns], floats)
-    return _two_floats(value)
+                unknown = missing
+    values, scale = [], np.zeros((len(features), len(given[0])), np.intc)
+    for j, feature in enumerate(features):
+        if isinstance(feature, int):
+            high, low = columns[feature]
+        else:
+            high, low = _computed(feature, given, columns, parameters)
+        if isinstance(high, _Wide):
+            high, scale[j] = _in_range(high, counts)
+        if unknown is not None:
+            high = np.where(unknown, np.nan, high)
+        if counts is not None and not counts.all():
+            high = np.where(counts > 0, high, 0)
+        values.append((high, low))
+    return values, scale, counts
 
 
 class _Wide(np.lib.mixins.NDArrayOperatorsMixin):
@@ -1650,6 +1656,13 @@ class _Wide(np.lib.mixins.NDArrayOperatorsMixin):
         exponent = np.clip(np.nan_to_num(self.exponent - unit), -4000, 4000)
         return np.ldexp(self.fraction, exponent.astype(np.intc))
 
+    def _raised(self, power: Any) -> _Wide:
+        far = abs(power) > 900  # where even a power of the fraction may be out of range
+        base = np.where(far, np.sign(self.fraction), self.fraction)
+        size = self.exponent + np.where(far, np.log2(abs(self.fraction)), 0)
+        rest, whole = np.modf(np.where(base == 0, 0, size) * power)
+        return _Wide(base**power * 2**rest, whole)
+
     def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **_: Any) -> Any:
         a, *others = (x if isinstance(x, _Wide) else _Wide(x) for x in inputs)
         b = others[0] if others else _Wide(0.5)
@@ -1660,19 +1673,54 @@ class _Wide(np.lib.mixins.NDArrayOperatorsMixin):
         if ufunc in (np.negative, np.absolute):
             return _Wide(ufunc(a.fraction), a.exponent)
         if ufunc in (np.power, np.float_power, np.sqrt):
-            rest, whole = np.modf(np.where(a.fraction == 0, 0, a.exponent) * b.floats())
-            return _Wide(a.fraction ** b.floats() * 2**rest, whole)
+            return a._raised(np.clip(b.floats(), -1e290, 1e290))
         if ufunc is np.exp:
-            whole = np.where(abs(a.floats()) > 700, a.floats() // math.log(2), 0)
-            return _Wide(np.exp(a.floats() - whole * math.log(2)), whole)
+            x = a.floats()
+            far = (abs(x) > 700) & (abs(x) < 1e8)
+            whole = np.where(far, x // math.log(2), 0)
+            return _Wide(np.exp(x - whole * math.log(2)), whole)
         if ufunc is np.log:
             unit = np.where(abs(a.exponent) > 1000, a.exponent, 0)
             return _Wide(np.log(a.floats(unit)) + unit * math.log(2))
+        if ufunc in (np.minimum, np.maximum):
+            first = (a < b if ufunc is np.minimum else a > b) | np.isnan(a.fraction)
+            pairs = (a.fraction, b.fraction), (a.exponent, b.exponent)
+            return _Wide(*(np.where(first, *pair) for pair in pairs))
         if not others:
             return _Wide(ufunc(a.floats()))
         unit = np.maximum(a.exponent, b.exponent)
         result = ufunc(a.floats(unit), b.floats(unit))
         return result if result.dtype == bool else _Wide(result, unit)
+
+
+def _computed(
+    feature: _Feature,
+    given: Sequence[Any],
+    columns: Sequence[tuple[Any, Any]],
+    parameters: Mapping[str, Any],
+) -> tuple[Any, Any]:
+    """Evaluate a feature as two floats, or as `_Wide` if a step leaves their range."""
+    floats = {name: np.float64(value) for name, value in parameters.items()}
+    try:
+        with np.errstate(over="raise", under="raise"):
+            if feature.exact and any(low is not None for _, low in columns):
+                unrounded = [block.astype(object) for block in given]
+                return _two_floats(feature.compute(unrounded, parameters))
+            return _two_floats(feature.compute([high for high, _ in columns], floats))
+    except (FloatingPointError, OverflowError):
+        wide = {name: _Wide(value) for name, value in floats.items()}
+        value = feature.compute([_Wide(high) for high, _ in columns], wide)
+        return _Wide(0) + value, None
+
+
+def _in_range(value: _Wide, counts: Any) -> tuple[Any, Any]:
+    """Return a block in units of 2**scale, and each slice's scale: 0 if that serves."""
+    counted = (
+        value.exponent if counts is None else np.where(counts, value.exponent, -1e9)
+    )
+    top = counted.max(axis=1)
+    scale = np.where((abs(top) > 900) & (abs(top) < -_NO_SCALE), top, 0)
+    return value.floats(scale[:, None]), scale
 
 
 _ROUNDING = 2.0**-46
@@ -1712,12 +1760,13 @@ class _Slices(NamedTuple):
     def mean(self, feature: int, sample: int = 0) -> Any:
         moments = self.samples[sample]
         at = self.indices[sample].places[feature], self.slices[sample]
-        return self.number(moments.origin[at] + moments.offset[at], 0)
+        return self.number(moments.origin[at] + moments.offset[at], moments.scale[at])
 
     def central(self, *key: int, sample: int = 0) -> Any:
         moments, at = self.samples[sample], self.slices[sample]
         index = self.indices[sample]
-        exponent = sum(k * moments.exponent[j, at] for j, k in zip(index.places, key))
+        units = (moments.scale[j, at] + moments.exponent[j, at] for j in index.places)
+        exponent = sum(k * unit for k, unit in zip(key, units))
         return self.number(moments.central[index.row(key), at], exponent)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 # The fields of a stored summary whose last axis runs over its slices.
 _SLICED = {
     "n": object,
+    "scale": np.intc,
     "origin": np.float64,
     "offset": np.float64,
     "exponent": np.intc,

@@ -104,6 +104,8 @@ def test_scale(scale, order):
         smooth.kurtosis,
         smooth.cv,
         smooth.kurtosis_variance,
+        smooth.binder,
+        smooth.binder_variance,
     ):
         assert function(A * scale, order=order) == approx(
             function(A, order=order), rel=1e-11

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
+from timing import head, row
 
 from lowbias.codegen.driver import compiled
 from lowbias.language.spec import make_spec
@@ -60,11 +61,11 @@ def misses(case: Case, n: int, samples: int) -> NDArray[np.float64]:
     for start in range(0, samples, step):
         data = case.draw(rng, (min(step, samples - start), n))
         summary = module.summarize(limit, *data, axis=1)
-        for row, order in zip(counts, ORDERS):
+        for pair, order in zip(counts, ORDERS):
             lower = limit(summary, probability=TAIL, order=order)
             upper = limit(summary, probability=1 - TAIL, order=order)
             # Written so that a nan counts as a miss.
-            row += np.sum(~(lower <= case.truth)), np.sum(~(case.truth <= upper))
+            pair += np.sum(~(lower <= case.truth)), np.sum(~(case.truth <= upper))
     return counts / samples
 
 
@@ -77,16 +78,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--samples", type=int, default=100_000)
     samples = parser.parse_args().samples
-    print("| target | data | n |", " | ".join(f"order {p}" for p in ORDERS), "|")
-    print("|---" * (3 + len(ORDERS)) + "|")
+    head("target", "data", "n", *(f"order {p}" for p in ORDERS))
     for case in CASES:
         for n in SIZES:
             cells = (
-                " / ".join(percent(share, samples) for share in row)
-                for row in misses(case, n, samples)
+                " / ".join(percent(share, samples) for share in pair)
+                for pair in misses(case, n, samples)
             )
-            labels = f"| `{case.target}` | {case.data} | {n} |"
-            print(labels, " | ".join(cells), "|", flush=True)
+            row(f"`{case.target}`", case.data, n, *cells)
 
 
 if __name__ == "__main__":

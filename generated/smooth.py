@@ -12764,6 +12764,7 @@ def _block(
                 counts = np.where(missing, 0, 1 if counts is None else counts)
             else:
                 unknown = missing
+    counted = None if counts is None or counts.all() else counts > 0
     values, scale = [], np.zeros((len(features), len(given[0])), np.intc)
     for j, feature in enumerate(features):
         if isinstance(feature, int):
@@ -12771,11 +12772,11 @@ def _block(
         else:
             high, low = _computed(feature, given, columns, parameters)
         if isinstance(high, _Wide):
-            high, scale[j] = _in_range(high, counts)
+            high, scale[j] = _in_range(high, counted)
         if unknown is not None:
             high = np.where(unknown, np.nan, high)
-        if counts is not None and not counts.all():
-            high = np.where(counts > 0, high, 0)
+        if counted is not None:
+            high = np.where(counted, high, 0)
         values.append((high, low))
     return values, scale, counts
 
@@ -12849,12 +12850,10 @@ def _computed(
         return _Wide(0) + value, None
 
 
-def _in_range(value: _Wide, counts: Any) -> tuple[Any, Any]:
+def _in_range(value: _Wide, counted: Any) -> tuple[Any, Any]:
     """Return a block in units of 2**scale, and each slice's scale: 0 if that serves."""
-    counted = (
-        value.exponent if counts is None else np.where(counts, value.exponent, -1e9)
-    )
-    top = counted.max(axis=1)
+    rows = True if counted is None else counted
+    top = value.exponent.max(axis=1, where=rows, initial=-np.inf)
     scale = np.where((abs(top) > 900) & (abs(top) < -_NO_SCALE), top, 0)
     return value.floats(scale[:, None]), scale
 

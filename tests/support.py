@@ -3,6 +3,7 @@
 import functools
 import importlib.util
 import itertools
+import subprocess
 from fractions import Fraction
 from pathlib import Path
 
@@ -51,6 +52,12 @@ def exact_twin(name):
     """The module of a spec in generated/, with the stdlib back end."""
     text = (ROOT / "generated" / f"{name}.toml").read_text()
     return module_of(text.replace("[module]", '[module]\nbackend = "stdlib"'))
+
+
+def run(*command, **options):
+    done = subprocess.run(command, capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
 
 
 def load(path):

@@ -3,13 +3,12 @@
 import ast
 import os
 import shutil
-import subprocess
 import sys
 import tomllib
 
 import pytest
 
-from support import ROOT, X, load
+from support import ROOT, X, load, run
 
 LAYERS = """
 errors limits collector files combinatorics language algebra derivation notation codegen
@@ -60,11 +59,6 @@ def test_every_generated_module_has_its_spec():
 
 @pytest.mark.parametrize("route", ["wheel", "git"])
 def test_an_installed_copy_generates_a_module(route, tmp_path):
-    def run(*command, **options):
-        done = subprocess.run(command, capture_output=True, text=True, **options)
-        assert done.returncode == 0, done.stdout + done.stderr
-        return done.stdout
-
     source, site = tmp_path / "source", tmp_path / "site"
     unwanted = shutil.ignore_patterns(
         ".*", "__pycache__", "*.egg-info", "build", "tests"

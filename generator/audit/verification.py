@@ -11,7 +11,6 @@ import mpmath
 from .. import limits
 from ..codegen.header import read_header
 from ..codegen.plan import Case, Function, Progress, plan
-from ..derivation.driver import is_spread
 from ..errors import LowbiasError
 from ..files import read_text
 from ..language.options import brief
@@ -224,10 +223,9 @@ def _method(oracle: Finding, own: bool, function: Function, case: Case) -> str:
         how = "without" if finite else "with"
         text = f"{'exact' if resample else 'unbiased'} by enumeration {how} replacement"
     else:
-        what = "relative " * is_spread(case.target) + ("error" if resample else "bias")
         power = "order" if function.entry.orders else case.formula.order
         sums = "hypergeometric" if finite else "multinomial"
-        text = f"{what} O(n^-{power}) by {sums} sums"
+        text = f"{function.error_name(case)} O(n^-{power}) by {sums} sums"
         if function.entry.edgeworth:
             text = f"probability within O(n^(-{power}/2)) by {sums} sums"
     return text if own else f"for the derived formula, {text}"

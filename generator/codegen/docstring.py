@@ -5,7 +5,6 @@ import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ..derivation.driver import is_spread
 from ..notation.display import Display
 from ..notation.text import text_lines
 from .example import example
@@ -97,7 +96,7 @@ def _facts(function: Function, names: Signature) -> Iterator[str]:
             f"{entry.resample} replacement: the data are the population, and n is m."
         )
     else:
-        bias = "relative bias" if is_spread(case.target) else "bias"
+        bias = function.error_name(case)
         unbiased = "The estimate is exactly unbiased, and is never clipped."
         if entry.edgeworth:
             yield _edgeworth_fact(entry.edgeworth, order)

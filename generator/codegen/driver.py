@@ -36,9 +36,16 @@ def module_source(
     progress: Progress = lambda text: None,
 ) -> str:
     """Return the text of a spec's module. `known` formulas are not derived again."""
+    return planned_source(spec, planned(spec, known, progress), progress)
+
+
+@collector_paused()
+def planned_source(
+    spec: Spec, functions: Sequence[Function], progress: Progress
+) -> str:
+    """Return the text of the module that has a spec's `planned` functions."""
     from .formatting import formatted  # black is slow to import
 
-    functions = _planned(spec, known, progress)
     progress("writing")
     source = _rendered(spec, functions)
     progress("formatting")
@@ -52,7 +59,7 @@ def module_source(
 @collector_paused()
 def compiled(spec: Spec, known: Mapping[Target, Formula] | None = None) -> ModuleType:
     """Return a spec's module, loaded from memory."""
-    return loaded(_rendered(spec, _planned(spec, known)))
+    return loaded(_rendered(spec, planned(spec, known)))
 
 
 def loaded(source: str) -> ModuleType:
@@ -74,11 +81,12 @@ def _any_module(backend: str) -> ModuleType:
     return compiled(single_spec("mean", "mean(x)", Options(), backend))
 
 
-def _planned(
+def planned(
     spec: Spec,
     known: Mapping[Target, Formula] | None,
     progress: Progress = lambda text: None,
 ) -> list[Function]:
+    """Check the names that a spec gives its functions, and `plan` them."""
     for entry in spec.entries:
         if not re.fullmatch(
             r"_?[A-Za-z]\w{0,99}", entry.name, re.ASCII

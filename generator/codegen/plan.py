@@ -54,6 +54,11 @@ class Function:
         offered, default = self.entry.orders, self.entry.options.order
         return [c for c in self.cases if not offered or c.choices["order"] == default]
 
+    def error_name(self, case: Case) -> str:
+        """Return what the order of a case's series is the order of."""
+        kind = "error" if self.entry.resample else "bias"
+        return f"relative {kind}" if is_spread(case.target) else kind
+
     def min_sizes(self, case: Case) -> tuple[int, ...]:
         """Return the fewest rows of each sample that a case needs."""
         if self.entry.resample:

@@ -7,7 +7,7 @@ other way it is the estimator. This is the inversion principle (Withers, 2015).
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 
 from ..algebra.elementary import inverse_falling_ratio
@@ -55,8 +55,7 @@ def transfer(poly: Poly, sample: int, source: Poly, destination: Poly) -> Poly:
     """
     ring = poly.ring
     expect_exact(poly, sample)
-    own = [ring.index(m) for m in moments_in(poly) if m.sample == sample]
-    raw = poly.substitute(own, lambda i, halves: in_raw(ring, i) ** (halves // 2))
+    raw = in_raw_moments(poly, [m for m in moments_in(poly) if m.sample == sample])
     products = {
         as_partition(ring, key): rest
         for key, rest in raw.collect(ring.made_of(Raw)).items()
@@ -67,9 +66,15 @@ def transfer(poly: Poly, sample: int, source: Poly, destination: Poly) -> Poly:
     )
 
 
+def in_raw_moments(poly: Poly, moments: Iterable[Moment]) -> Poly:
+    """Write these moments in raw ones, whose origin takes the symbol of the mean."""
+    ring = poly.ring
+    own = list(map(ring.index, moments))
+    return poly.substitute(own, lambda i, halves: _in_raw(ring, i) ** (halves // 2))
+
+
 @memoised
-def in_raw(ring: Ring, index: int) -> Poly:
-    """Return a moment in raw moments, whose origin takes the symbol of the mean."""
+def _in_raw(ring: Ring, index: int) -> Poly:
     moment = ring.generators[index]
     assert isinstance(moment, Moment)
     sample, part = moment.sample, moment.part

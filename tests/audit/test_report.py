@@ -7,10 +7,11 @@ import pytest
 
 import lowbias
 from lowbias import LowbiasError, report
+from lowbias.algebra.moments import moments_in
 from lowbias.algebra.sizes import simplified
 from lowbias.audit.reports import driver, exact
 from lowbias.audit.reports.symbols import Symbols
-from lowbias.derivation.exact import unbiased
+from lowbias.derivation.exact import in_raw_moments, unbiased
 from lowbias.derivation.lowering import lower
 from lowbias.language.options import Options
 from lowbias.language.target import read_target
@@ -152,7 +153,7 @@ def test_the_steps_add_up_to_the_estimator(text, options):
     target = lower(read_target(text, Options(**options)))
     ring = target.ring
     symbols = Symbols(ring, [target])
-    means = exact.in_symmetric_means(exact.in_raw_moments(target))
+    means = exact.in_symmetric_means(in_raw_moments(target, moments_in(target)))
     total = ring.sum(
         ring.product(
             [c, *(exact.in_central_moments(symbols, *own) for own in enumerate(pi))]
@@ -172,10 +173,10 @@ def test_command(cli, tmp_path):
 
 
 def test_a_failed_check_is_reported(cli, tmp_path, monkeypatch):
-    right = driver.module_source
+    right = driver.planned_source
     monkeypatch.setattr(
         driver,
-        "module_source",
+        "planned_source",
         lambda *given: right(*given).replace("(n - 1))", "(n - 2))"),
     )
     status, out, _ = cli("report", "var(x)", "-o", tmp_path / "r.md")

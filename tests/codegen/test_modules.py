@@ -21,7 +21,7 @@ import lowbias
 from lowbias.codegen.driver import loaded, module_source
 from lowbias.codegen.header import header, read_header
 from lowbias.language.spec import make_spec, parse_spec
-from support import X, Y, module_of, true_value
+from support import X, Y, module_of, run, true_value
 
 BACKENDS = ["numpy", "stdlib"]
 EVERYTHING = """
@@ -57,12 +57,6 @@ def shipped(request, tmp_path_factory):
     spec = parse_spec(f'module.backend = "{request.param}"\n{EVERYTHING}')
     path.write_text(module_source(spec))
     return path
-
-
-def run(*command, **options):
-    done = subprocess.run(command, capture_output=True, text=True, **options)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
 
 
 def test_it_passes_the_linters_of_another_project(shipped):

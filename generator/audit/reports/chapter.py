@@ -7,7 +7,6 @@ from ...algebra.generators import Asymptotic
 from ...algebra.polynomial import Poly
 from ...algebra.sizes import simplified
 from ...codegen.plan import Case, Function
-from ...derivation.driver import is_spread
 from ...derivation.formula import Formula
 from ...derivation.lowering import lower
 from ...derivation.methods import expansion_of
@@ -134,10 +133,8 @@ def _derivation(
 
 def _result(function: Function, case: Case, symbols: Symbols) -> Iterator[Block]:
     formula, options = case.formula, case.target.options
-    error = "relative " * is_spread(case.target) + (
-        "error" if function.entry.resample else "bias"
-    )
     if not formula.exact:
+        error = function.error_name(case)
         yield paragraph(f"This has {error} $O(n^{{-{formula.order}}})$:")
     else:
         yield paragraph(

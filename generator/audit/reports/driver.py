@@ -4,8 +4,8 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from ...codegen.driver import module_source
-from ...codegen.plan import Progress, plan
+from ...codegen.driver import planned, planned_source
+from ...codegen.plan import Progress
 from ...errors import LowbiasError
 from ...expression import Samples
 from ...files import write_atomically
@@ -58,14 +58,8 @@ def write_report(
     """Do the work of `report`."""
     path = _checked_output(output)
     spec, name = _spec(target, options)
-    functions = plan(spec, None, progress)
-    known = {
-        case.target: case.formula
-        for f in functions
-        if not f.entry.resample and not f.entry.edgeworth
-        for case in f.cases
-    }
-    source = module_source(spec, known, progress)
+    functions = planned(spec, None, progress)
+    source = planned_source(spec, functions, progress)
     module = Module.of(source, Path("module.py"))
     outcomes = [outcome_of(module, spec, function, progress) for function in functions]
 

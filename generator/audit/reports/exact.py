@@ -9,20 +9,18 @@ from ...algebra.polynomial import Poly
 from ...algebra.sizes import falling_ratio
 from ...combinatorics.partitions import Partition
 from ...derivation.brackets import Shapes
-from ...derivation.exact import as_partition, from_augmented, in_raw, to_augmented
+from ...derivation.exact import (
+    as_partition,
+    from_augmented,
+    in_raw_moments,
+    to_augmented,
+)
 from ...derivation.formula import closed_form
 from ...language.tree import Name
 from .document import Block, Equation, paragraph
 from .symbols import Symbols, combination, equation, symbol
 
 _MOST = 80  # symmetric means that are worth listing
-
-
-def in_raw_moments(target: Poly) -> Poly:
-    """Return a polynomial in moments about an arbitrary origin."""
-    ring = target.ring
-    own = map(ring.index, moments_in(target))
-    return target.substitute(own, lambda i, halves: in_raw(ring, i) ** (halves // 2))
 
 
 def in_symmetric_means(raw: Poly) -> dict[Shapes, Poly]:
@@ -60,7 +58,7 @@ def steps(target: Poly, symbols: Symbols) -> Iterator[Block]:
     """Yield the derivation of a polynomial's unbiased estimator."""
     ring = target.ring
     joint = any(len(own) > 1 for own in symbols.sample.layout.positions)
-    raw = in_raw_moments(target)
+    raw = in_raw_moments(target, moments_in(target))
     yield paragraph(
         "Step 1. Choose any origin $c$, and let $a_{r}$ be the population mean of "
         "$(x - c)^{r}$"

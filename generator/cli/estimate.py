@@ -144,9 +144,8 @@ def parameter_values(texts: list[str]) -> dict[str, float]:
             raise LowbiasError(
                 f"--parameter {item!r} needs a name and a number, as in u=3.5"
             )
-        if _column(name) in values:
+        if values.setdefault(_column(name), number) != number:
             raise LowbiasError(f"--parameter {name} is given twice")
-        values[_column(name)] = number
     return values
 
 

@@ -13,6 +13,7 @@ from collections.abc import Sequence
 
 from .. import __version__
 from ..errors import LowbiasError
+from .parser import Parser
 
 COMMANDS = (
     "generate",
@@ -30,7 +31,7 @@ COMMANDS = (
 
 def build_parser() -> argparse.ArgumentParser:
     """Return the parser of the whole command line."""
-    parser = argparse.ArgumentParser(
+    parser = Parser(
         prog="lowbias",
         description="Derive unbiased and low-bias estimators, and compile them.",
         epilog="Exit status: 0 success, 1 a check found a difference, 2 bad input.",

@@ -30,6 +30,27 @@ _HINTS = {
 }
 
 
+# What may be meant for one name: api.stu, body mass, 2nd dose, price$, % cover.
+_LOOSE_NAME = re.compile(r"[^-+*/^<>=!&|()\[\],`'\"\N{MINUS SIGN}\x00-\x1f]+")
+
+
+def backtick_hint(name: str) -> str:
+    """Return the end of a message about text that may be meant for a column's name."""
+    if len(name) > 60 or not name.isprintable():
+        return ""
+    return f"; for a column, write `{name}`, in backticks"
+
+
+def _name_hint(text: str, position: int) -> str:
+    """Return that hint if the position is in an argument that could be one name."""
+    for match in _LOOSE_NAME.finditer(text):
+        start, end = match.span()
+        if start <= position < end and text[end : end + 1] != "(":
+            if text.count("(", 0, start) > text.count(")", 0, start):
+                return backtick_hint(match[0].strip())
+    return ""
+
+
 def error_at(text: str, span: Span, message: str) -> LowbiasError:
     """Return an error that shows the text with a mark under `span`."""
     start, end = span
@@ -69,8 +90,8 @@ def _tokens(text: str) -> list[_Token]:
     for match in _TOKEN.finditer(text):
         kind, word = str(match.lastgroup), match.group()
         if kind == "other":
-            message = f"unexpected character {word!r}{_HINTS.get(word, '')}"
-            raise error_at(text, match.span(), message)
+            hint = _HINTS.get(word) or _name_hint(text, match.start())
+            raise error_at(text, match.span(), f"unexpected character {word!r}{hint}")
         if kind != "space":
             tokens.append(
                 _Token("symbol" if word in KEYWORDS else kind, word, match.span())
@@ -106,7 +127,9 @@ class _Parser:
 
     def unexpected(self, wanted: str) -> LowbiasError:
         found = repr(self.next.text[:30]) if self.next.text else "the end"
-        return error_at(self.text, self.next.span, f"expected {wanted}, found {found}")
+        hint = _name_hint(self.text, self.next.span[0])
+        message = f"expected {wanted}, found {found}{hint}"
+        return error_at(self.text, self.next.span, message)
 
     def nested(self, rule: Callable[[], Node]) -> Node:
         self.depth += 1

@@ -10,7 +10,7 @@ from .. import limits
 from ..errors import LowbiasError, suggestion
 from . import functions
 from .options import Options
-from .parser import error_at, parse
+from .parser import backtick_hint, error_at, parse
 from .tree import (
     CONDITIONS,
     Apply,
@@ -124,19 +124,20 @@ class _Checker:
         if name in self.options.parameters:
             return Parameter(name, span=node.span)
         if name in functions.FUNCTIONS:
-            message = f"{name} is a function; a column of that name is written `{name}`"
-            raise self.error(node, message)
+            raise self.error(node, f"{name} is a function{backtick_hint(name)}")
         if name in ("n", "N") and several:
-            raise self.error(node, f"with several samples, write {name}1, {name}2, ...")
+            message = f"with several samples, write {name}1, {name}2, ..."
+            raise self.error(node, message + backtick_hint(name))
         if re.fullmatch("[nN][1-9][0-9]?" if several else "[nN]", name):
             sample = int(name[1:] or 1) - 1
             if sample >= len(self.options.samples or [()]):
-                raise self.error(node, f"there is no sample {sample + 1}")
+                message = f"there is no sample {sample + 1}{backtick_hint(name)}"
+                raise self.error(node, message)
             if name[0] == "N" and not self.options.finite:
                 raise self.error(
                     node,
-                    f"{name} is the population size, so it needs the option finite; "
-                    f"a column of that name is written `{name}`",
+                    f"{name} is the population size, so it needs the option finite"
+                    + backtick_hint(name),
                 )
             return Size(name, sample, name[0] == "N", span=node.span)
         return self.variable(Variable(name, span=node.span))
@@ -176,13 +177,14 @@ class _Checker:
             raise self.error(
                 node,
                 f"{name} of both a row's values and a moment or size is not a function "
-                "of means: inside a mean, the two may only be added and multiplied",
+                "of means: inside a mean, the two may only be added and multiplied"
+                + _size_hint(node),
             )
         if rough:
             raise self.error(
                 node,
                 f"{name} of a moment or size is not a smooth function of means: "
-                "it applies to row values and parameters only",
+                "it applies to row values and parameters only" + _size_hint(node),
             )
         return node
 
@@ -212,7 +214,9 @@ class _Checker:
     ) -> Node:
         name = functions.ALIASES.get(function.name, function.name)
         if name not in functions.FUNCTIONS:
-            raise self.error(function, _unknown(name))
+            whole = self.text[function.span[0] : node.span[1]]
+            spaced = re.fullmatch(r"\w+ +\([^()`]*\)", whole)  # Weight (kg)
+            raise self.error(function, _unknown(name, whole if spaced else None))
         if name == "estimate":
             return self.estimate(node, args, statistic)
         if name == "coefficient":
@@ -301,11 +305,10 @@ class _Checker:
                 )
             return node
         if not rows:
-            raise self.error(
-                node,
-                f"{node.op} needs an expression of the data; for a statistic over "
-                "repeated samples, use sampling_mean, sampling_var or the like",
-            )
+            raise self.constant_subject(node, node.args[0])
+        for arg in node.args if node.op == "corr" else ():
+            if not row_variables(arg):
+                raise self.constant_subject(node, arg)
         names = {variable.name for variable in rows}
         if (
             sum(not names.isdisjoint(sample) for sample in self.options.samples or ())
@@ -314,6 +317,28 @@ class _Checker:
             message = "this mixes variables of independent samples, which share no rows"
             raise self.error(node, message)
         return node
+
+    def constant_subject(self, node: Apply, subject: Node) -> LowbiasError:
+        """Return the error for a moment of what is the same in every row."""
+        if any(operator_of(part) in _OVER_SAMPLES for part in walk(subject)):
+            hint = (
+                "; for a statistic over repeated samples, use sampling_mean, "
+                "sampling_var or the like"
+            )
+        elif isinstance(subject, Number):
+            hint = backtick_hint(self.text[slice(*subject.span)])
+        else:
+            hint = _size_hint(subject)
+        return self.error(node, f"{node.op} needs an expression of the data{hint}")
+
+
+def _size_hint(node: Node) -> str:
+    """Point out the first size in a tree, which may be meant for a column."""
+    for part in walk(node):
+        if isinstance(part, Size):
+            whose = "population" if part.name[0] == "N" else "sample"
+            return f". Here {part.name} is the {whose} size{backtick_hint(part.name)}"
+    return ""
 
 
 def _value(node: Node) -> Fraction | None:
@@ -331,11 +356,12 @@ def _listed(node: Node) -> Apply:
     return Apply("list", (node,), span=node.span)
 
 
-def _unknown(name: str) -> str:
+def _unknown(name: str, column: str | None) -> str:
     if name.lower() in functions.NOT_OF_MEANS:
         return (
             f"{name} is not a function of means, so no estimator can be derived for it; "
             "the jackknife and bootstrap of lowbias.generated.resampling take it"
         )
     known = functions.FOREIGN.get(name.lower(), name)
-    return f"unknown function {name!r}.{suggestion(known, functions.FUNCTIONS)}"
+    hint = backtick_hint(column) if column else ""
+    return f"unknown function {name!r}{hint}.{suggestion(known, functions.FUNCTIONS)}"

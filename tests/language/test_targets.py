@@ -148,3 +148,41 @@ def test_printing_is_stable_under_reading(text):
     assert again.replace("(", "").replace(")", "") == printed.replace("(", "").replace(
         ")", ""
     )
+
+
+@pytest.mark.parametrize(
+    "target, name",
+    [
+        ("mean(api.stu)", "api.stu"),
+        ("mean(x) / mean(2 * Sepal.Length.cm + 1)", "Sepal.Length.cm"),
+        ("mean(api.00)", "api.00"),
+        ("corr(x, body mass)", "body mass"),
+        ("mean(2nd)", "2nd"),
+        ("mean(% cover)", "% cover"),
+        ("mean(Weight (kg))", "Weight (kg)"),
+        ("mean(2019)", "2019"),
+        ("mean(or)", "or"),
+        ("mean(sd)", "sd"),
+        ("mean(N)", "N"),
+        ("mean(n)", "n"),
+        ("corr(n, y)", "n"),
+        ("corr(y, log(n))", "n"),
+        ("cumulant(n, 3)", "n"),
+        ("mean(x > n)", "n"),
+        ("mean(n > 3)", "n"),
+        ("mean(log(x / n))", "n"),
+    ],
+)
+def test_what_may_be_a_column_gets_the_hint_about_backticks(target, name):
+    with pytest.raises(lowbias.LowbiasError) as error:
+        lowbias.derive(target)
+    assert f"write `{name}`, in backticks" in str(error.value)
+
+
+@pytest.mark.parametrize(
+    "target", ["mean(x).real", "np.mean(x)", "mean(np.log(x))", "mean(mean(x))"]
+)
+def test_what_cannot_be_a_column_gets_no_such_hint(target):
+    with pytest.raises(lowbias.LowbiasError) as error:
+        lowbias.derive(target)
+    assert "backticks" not in str(error.value)

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from .parallel.reduction import estimate_dask as estimate_dask
     from .quantiles import edgeworth as edgeworth
 
-__version__ = "0.1.0"
+__version__ = "0.1.1"
 
 _HOMES = {
     "Estimator": "estimator",

@@ -141,8 +141,8 @@ def test_command_writes_a_module_that_verifies(cli, tmp_path, backend):
     assert doctest.DocTestRunner().run(example) == (0, 3)
     status, out, _ = cli("verify", path)
     assert status == 0 and "probability within O(n^(-3/2))" in out
-    assert source.count(" / 72") == 1
-    path.write_text(source.replace(" / 72", " / 73"))
+    assert source.count("23 * b3") == 1
+    path.write_text(source.replace("23 * b3", "24 * b3"))
     assert cli("verify", path)[0] == 1
 
 

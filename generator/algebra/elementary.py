@@ -9,7 +9,12 @@ from ..errors import LowbiasError
 from .generators import Function, Group, InversePopulation, Moment, SampleSize
 from .polynomial import Poly, Rational, factors, monomial
 from .ring import Ring, memoised
-from .sizes import irreducible_factors, is_rational_in_sizes, signed_content
+from .sizes import (
+    irreducible_factors,
+    is_rational_in_sizes,
+    lowest_powers,
+    signed_content,
+)
 
 HALF = Fraction(1, 2)
 
@@ -77,8 +82,7 @@ def power(base: Poly, exponent: Rational) -> Poly:
 def reciprocal(base: Poly) -> Poly:
     """Return 1/base, as one term."""
     ring = base.ring
-    common = sum(monomial(i, low) for i, (low, _) in base.exponent_ranges().items())
-    scale = signed_content(base)
+    common, scale = lowest_powers(base), signed_content(base)
     rest = base.shifted(-common) * (1 / scale)
     result = ring.term(-common, 1 / scale)
     if len(rest) == 1:

@@ -29,6 +29,7 @@ class Ring:
         self.budget = Budget(max_cost)
         self.features: list[list[Node]] = [list(map(Variable, s)) for s in samples]
         self.generators: list[Generator] = []
+        self.sums: list[Poly] = []  # of moments, as the target was written
         self.memo: dict[Hashable, Any] = {}
         self._indices: dict[Generator, int] = {}
         self._kinds: list[frozenset[type]] = []

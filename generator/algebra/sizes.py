@@ -92,7 +92,7 @@ def lowest_terms(weight: Poly) -> Poly:
     numerator, below = as_fraction(weight, _groups(ring))
     if not numerator or not below:
         return numerator
-    common = _lowest_powers(numerator)
+    common = lowest_powers(numerator)
     numerator = numerator.shifted(-common)
     value = _fingerprint(numerator)
     for index, count in below.items():
@@ -115,7 +115,7 @@ def factorise(weight: Poly) -> tuple[Poly, Factors]:
     """Return a weight as one term in n and 1/N, times powers of polynomials."""
     ring = weight.ring
     numerator, below = as_fraction(weight, _groups(ring))
-    common, scale = _lowest_powers(numerator), signed_content(numerator)
+    common, scale = lowest_powers(numerator), signed_content(numerator)
     rest = numerator.shifted(-common) * (1 / scale)
     found: Factors = []
     value = _fingerprint(rest)
@@ -189,7 +189,8 @@ def _degree(poly: Poly) -> int:
     return max(sum(halves for _, halves in factors(key)) for key in poly.terms) // 2
 
 
-def _lowest_powers(poly: Poly) -> Monomial:
+def lowest_powers(poly: Poly) -> Monomial:
+    """Return the product of the lowest power of each generator."""
     return sum(monomial(i, low) for i, (low, _) in poly.exponent_ranges().items())
 
 

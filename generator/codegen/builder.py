@@ -146,7 +146,7 @@ class _Builder(Arranger):
         return self.block.named("t#", total) if len(poly) > 1 else total
 
     def power(self, index: int, halves: int) -> Product:
-        base = self.divisor(index) if halves < 0 else self.value(index)
+        base = self.base(index, halves)
         whole, odd = divmod(abs(halves), 2)
         nodes = [self.raised(base, whole)] if whole else []
         if odd:
@@ -154,6 +154,16 @@ class _Builder(Arranger):
         return (
             Product(below=tuple(nodes)) if halves < 0 else Product(above=tuple(nodes))
         )
+
+    def base(self, index: int, halves: int) -> Name:
+        """Return what is raised to a power. A whole power of a sum needs no guard."""
+        generator = self.ring.generators[index]
+        if halves < 0:
+            return self.divisor(index)
+        if isinstance(generator, Group) and not halves % 2:
+            if not is_rational_in_sizes(generator.base):
+                return self.block.named("g#", self.factored(generator.base).tree())
+        return self.value(index)
 
     def raised(self, base: Name, exponent: int) -> Node:
         if not self.share_powers or exponent == 1:
@@ -263,9 +273,7 @@ class _Builder(Arranger):
         for key, coefficient in poly.items():
             term = Product(abs(coefficient))
             for index, halves in factors(key):
-                base = apply(
-                    "abs", self.value(index) if halves > 0 else self.divisor(index)
-                )
+                base = apply("abs", self.base(index, halves))
                 if halves > 0 and (size := self.size(index)):
                     base = self.block.named("size#", apply("+", base, size))
                 node = (

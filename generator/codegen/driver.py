@@ -122,6 +122,7 @@ def _rendered(spec: Spec, functions: Sequence[Function]) -> str:
         .render(
             doc=_module_doc(spec),
             backend=spec.backend,
+            finite=any(function.entry.options.finite for function in functions),
             toolkits=spec.include,
             functions=views,
             routines=tables.routines,

@@ -6,8 +6,17 @@ from functools import reduce
 from ..errors import LowbiasError
 from ..language.functions import ALIASES, ELEMENTARY
 from ..language.printer import ATOM, PRODUCT, SUM, Printed
-from ..language.tree import COMPARISONS, CONDITIONS, Node, children, operator_of
+from ..language.tree import (
+    COMPARISONS,
+    CONDITIONS,
+    Node,
+    apply,
+    children,
+    number,
+    operator_of,
+)
 from .printers import Backend, FeaturePrinter, FormulaPrinter, PythonPrinter
+from .thresholds import threshold
 
 _UFUNCS = {name: name for name in ELEMENTARY} | {"pow": "float_power"}
 _UFUNCS |= {name: spelling for spelling, name in ALIASES.items()}
@@ -34,10 +43,10 @@ class _Numpy(PythonPrinter):
         )
 
     def _truth(self, node: Node) -> str:
-        if operator_of(node) in CONDITIONS:
-            text = self._joined(operator_of(node), children(node))
-            return text if text.startswith("(") else self.bracketed(text)
-        return f"({self(node)} != 0)"
+        if operator_of(node) not in CONDITIONS:
+            node = apply("!=", node, number(0))
+        text = self._joined(operator_of(node), children(node))
+        return text if text.startswith("(") else self.bracketed(text)
 
     def call(self, name: str, args: tuple[Node, ...]) -> Printed:
         if name in ("min", "max"):
@@ -57,7 +66,9 @@ class _Formula(_Numpy, FormulaPrinter):
 
 
 class _Feature(_Numpy, FeaturePrinter):
-    pass
+    def _joined(self, op: str, args: tuple[Node, ...]) -> str:
+        found = threshold(op, args)
+        return self.compared(found) if found else super()._joined(op, args)
 
 
 NUMPY = Backend(

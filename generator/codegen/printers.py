@@ -5,8 +5,19 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from ..language.printer import ATOM, Printed, Printer
-from ..language.tree import Node, Parameter, apply, children, operator_of, whole_number
+from ..language.tree import (
+    Name,
+    Node,
+    Number,
+    Parameter,
+    Variable,
+    apply,
+    children,
+    operator_of,
+    whole_number,
+)
 from .program import Load, Program
+from .thresholds import Threshold
 
 # Python's compiler recurses along a chain of operators, so a longer one is halved.
 _LONGEST_CHAIN = dict.fromkeys(["+", "*", "and", "or"], 40) | {"min": 4, "max": 4}
@@ -47,6 +58,19 @@ class PythonPrinter(Printer):
     def called(self, function: str, *args: Node) -> Printed:
         return f"{function}({', '.join(map(self, args))})", ATOM
 
+    def compared(self, found: Threshold) -> str:
+        """Return a call that compares a value with a constant in the value's type."""
+        constant = found.constant
+        if isinstance(constant, Number):
+            constant = Name(self.fraction(constant.value)[0])
+        own = [Name(self.as_given(found.source))] if found.source else []
+        test = Name(f"operator.{found.test}")
+        return self.called("_compare", test, found.value, constant, *own)[0]
+
+    def as_given(self, source: Variable | Parameter) -> str:
+        """Return a column or a parameter in the type that the caller gave it."""
+        return f'given.parameters["{self.parameters[source.name]}"]'
+
     def fraction(self, value: Fraction) -> Printed:
         """Return a constant that stays exact."""
         if value.denominator == 1:
@@ -55,7 +79,10 @@ class PythonPrinter(Printer):
 
 
 class FeaturePrinter(PythonPrinter):
-    """Prints an expression of one row `x`, with the parameters in `p`."""
+    """Prints an expression of one row `x`, with the parameters in `p`.
+
+    `given` has both again, by position and by name, in the types that they came in.
+    """
 
     def __init__(self, parameters: Mapping[str, str], columns: Sequence[str]) -> None:
         super().__init__(parameters)
@@ -68,6 +95,9 @@ class FeaturePrinter(PythonPrinter):
 
     def variable(self, name: str) -> str:
         return f"x[{self.columns.index(name)}]"
+
+    def as_given(self, source: Variable | Parameter) -> str:
+        return "given" + self(source)[1:]
 
 
 class _ExactPrinter(PythonPrinter):

@@ -4,8 +4,17 @@ from fractions import Fraction
 
 from ..language.functions import ELEMENTARY, NOT_SMOOTH
 from ..language.printer import ATOM, Printed
-from ..language.tree import CONDITIONS, Name, Node, operator_of
+from ..language.tree import (
+    COMPARISONS,
+    CONDITIONS,
+    Name,
+    Node,
+    apply,
+    number,
+    operator_of,
+)
 from .printers import Backend, FeaturePrinter, FormulaPrinter, PythonPrinter
+from .thresholds import threshold
 
 _IN_DECIMAL = ("sqrt", "exp", "log")
 
@@ -15,9 +24,11 @@ class _Stdlib(PythonPrinter):
         return self.fraction(value)
 
     def condition(self, op: str, args: tuple[Node, ...]) -> Printed:
-        if op in ("and", "or"):  # Python's would return the operand, not 0 or 1
+        if found := threshold(op, args):
+            return f"int({self.compared(found)})", ATOM
+        if op not in COMPARISONS:  # Python's `and` would return its operand, not 0 or 1
             args = tuple(
-                arg if operator_of(arg) in CONDITIONS else Name(f"bool({self(arg)})")
+                arg if operator_of(arg) in CONDITIONS else apply("!=", arg, number(0))
                 for arg in args
             )
         return f"int({super().condition(op, args)[0]})", ATOM

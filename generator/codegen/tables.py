@@ -106,6 +106,8 @@ class Tables:
             items.append(f"length={len(program.sections)}")
         if guard := _guard(case, names):
             items.append(f"guard={guard}")
+        if (census := case.levels().census_length()) < len(program.sections):
+            items.append(f"census={census}")
         if self.backend.keeps_fractions and not program.rational:
             items.append("rational=False")
         return f"_Formula({', '.join(items)})"
@@ -121,7 +123,7 @@ class Tables:
         label = _Label(columns)(feature) + "".join(f" [{p}={{{p}}}]" for p in used)
         code = self.backend.feature(parameters, columns)(feature)
         exact = ", exact=True" if _stays_whole(feature) else ""
-        text = f"_Feature({json.dumps(label)}, lambda x, p: {code}{exact})"
+        text = f"_Feature({json.dumps(label)}, lambda x, p, given: {code}{exact})"
         return self.features.setdefault(text, f"_FEATURE_{len(self.features) + 1}")
 
 

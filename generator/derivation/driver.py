@@ -9,8 +9,17 @@ from ..collector import collector_paused
 from ..errors import LowbiasError
 from ..language.functions import SAMPLING
 from ..language.target import Target
-from ..language.tree import Apply, children, number, operator_of, whole_number
+from ..language.tree import (
+    Apply,
+    Size,
+    children,
+    number,
+    operator_of,
+    walk,
+    whole_number,
+)
 from . import cost
+from .conditioning import conditioned
 from .formula import Formula, Level
 from .lowering import lower
 from .methods import DEFAULT_ORDER, estimator_of, expansion_of
@@ -30,15 +39,23 @@ def derive_formula(target: Target) -> Formula:
             "bound and smallest_term guard a series, and this target has an exactly "
             "unbiased estimator: drop them, or give an order"
         )
-    ring.budget.lift()
-    return formula
+    return finished(formula, target)
 
 
 def population_formula(target: Target, order: int | None) -> Formula:
     """Return the target itself, in population moments."""
-    formula = expansion_of(lower(target), order)
+    return finished(expansion_of(lower(target), order), target)
+
+
+def finished(formula: Formula, target: Target) -> Formula:
+    """Return a target's formula as it is printed and compiled."""
     formula.ring.budget.lift()
-    return formula
+    # The expansion of a plain mean or variance has 1 - n/N as a factor at most once,
+    # and nothing in it vanishes with n/N. Its few weights then serve at any sizes.
+    root, *inner = walk(target.tree)
+    plain = operator_of(root) in ("sampling_mean", "sampling_var", "sampling_cov")
+    plain &= not any(isinstance(n, Size) or operator_of(n) in SAMPLING for n in inner)
+    return conditioned(formula, regroup=formula.expanded and not plain)
 
 
 def is_spread(target: Target) -> bool:
@@ -56,7 +73,8 @@ def bounded_plug_in(target: Target, ring: Ring) -> Level:
     tree = target.tree
     while is_spread(target) and operator_of(tree) in (*SAMPLING, "list", "estimate"):
         tree = children(tree)[0]
-    return estimator_of(lower(replace(target, tree=tree), ring), 1, "S").levels[0]
+    plug_in = estimator_of(lower(replace(target, tree=tree), ring), 1, "S")
+    return conditioned(plug_in).levels[0]
 
 
 def plug_in_target(target: Target) -> Target:

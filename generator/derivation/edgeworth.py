@@ -16,6 +16,7 @@ from ..algebra.series import Series
 from ..errors import LowbiasError
 from ..language.target import Target
 from ..language.tree import Name, Parameter, apply
+from .conditioning import conditioned
 from .formula import Formula, closed_form, from_expansion
 from .lowering import lower
 from .methods import DEFAULT_ORDER
@@ -91,7 +92,8 @@ def edgeworth_formula(target: Target, kind: str) -> Formula:
         first = ()
     ring.budget.lift()
     levels = [from_expansion(ring, {0: t}, 0, 1).levels[0] for t in series.terms]
-    return Formula(ring, (*first, *levels), exact=False, order=order)
+    formula = Formula(ring, (*first, *levels), exact=False, order=order)
+    return conditioned(formula, regroup=True)
 
 
 def _affordable(budget: Budget, orders: range) -> Iterator[int]:

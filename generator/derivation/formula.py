@@ -31,6 +31,7 @@ class Formula:
 
     A closed form has one level and no `order`. `spare` is the number of rows that the
     first level needs beyond one: a variance cannot be estimated from a single row.
+    `least` has the fewest rows, if the weights no longer show them.
     """
 
     ring: Ring
@@ -38,6 +39,8 @@ class Formula:
     exact: bool
     order: int | None = None
     spare: int = 0
+    least: tuple[int, ...] = ()
+    expanded: bool = False  # in powers of 1/n, and not in brackets
 
     def terms(self) -> list[Term]:
         """Return the terms of all levels."""
@@ -49,6 +52,8 @@ class Formula:
 
     def min_sizes(self) -> tuple[int, ...]:
         """Return the fewest rows of each sample for which the formula has a meaning."""
+        if self.least:
+            return self.least
         ring, sizes = self.ring, []
         weights = [term.weight for term in self.terms()]
         for sample in range(len(ring.samples)):
@@ -65,6 +70,19 @@ class Formula:
         weights = [term.weight for term in self.terms()]
         roots = poles(weights, self.ring.inverse_population(0))
         return _above(1 / root for root in roots)
+
+    def census_length(self) -> int:
+        """Return how many levels are left when every sample is its whole population."""
+        ring = self.ring
+        if not ring.finite:
+            return len(self.levels)
+        samples = range(len(ring.samples))
+        inverses = {ring.index(InversePopulation(i)): SampleSize(i) for i in samples}
+        for length in range(len(self.levels), 0, -1):
+            for term in self.levels[length - 1]:
+                if term.weight.substitute(inverses, lambda i, h: ring(inverses[i], -h)):
+                    return length
+        return 0
 
 
 def _above(roots: Iterable[Fraction]) -> int:
@@ -103,7 +121,9 @@ def from_expansion(
                 (w, body.shifted(roots)) for w in _census_basis(ring, key - roots)
             ]
         levels.append(gathered(ring, pairs))
-    return Formula(ring, tuple(levels), exact=False, order=order, spare=spare)
+    return Formula(
+        ring, tuple(levels), exact=False, order=order, spare=spare, expanded=True
+    )
 
 
 def _census_basis(ring: Ring, key: Monomial) -> list[Poly]:

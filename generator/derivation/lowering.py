@@ -90,7 +90,7 @@ class _Lowering:
         [first, *others] = map(self.value, args)
         match op:
             case "+":
-                return ring.sum([first, *others])
+                return _noted(ring.sum([first, *others]))
             case "*":
                 for other in others:
                     cost.expect_product(first, other)
@@ -172,6 +172,15 @@ class _Lowering:
         return central_from(
             self.ring, part, cache(lambda p: sampling_cumulant(statistics, p))
         )
+
+
+def _noted(total: Poly) -> Poly:
+    """Remember a sum of moments, whose powers are best not left multiplied out."""
+    ring = total.ring
+    means = total.collect(ring.made_of(Deviation)).get(0, ring.zero)
+    if len(means) > 1 and Moment in ring.kinds(means) and means not in ring.sums:
+        ring.sums.append(means)
+    return total
 
 
 def _subjects(signature: str, args: Sequence[Node]) -> tuple[Sequence[Node], list[int]]:

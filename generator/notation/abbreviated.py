@@ -6,7 +6,8 @@ from fractions import Fraction
 from ..algebra.generators import Group
 from ..algebra.polynomial import Poly
 from ..algebra.ring import Ring
-from ..language.tree import Name
+from ..derivation.formula import Term
+from ..language.tree import Name, Node
 from .arrange import Product, raised
 from .display import Display
 
@@ -29,6 +30,9 @@ class AbbreviatedDisplay(Display):
                 count = len(names) + 1
                 name = self._symbol(f"g{count}", f"g_{{{count}}}", None)
                 names.setdefault(group, name)
+
+    def term(self, term: Term) -> Node:
+        return (self.rational(term.weight) * self.body(term.body)).tree()  # same sums
 
     def power(self, index: int, halves: int) -> Product:
         group = self.ring.generators[index]

@@ -14,13 +14,23 @@ from ..algebra.generators import (
     SampleSize,
     Standardised,
 )
-from ..algebra.polynomial import Poly, monomial
+from ..algebra.polynomial import Monomial, Poly, monomial
 from ..algebra.ring import Ring
 from ..algebra.sizes import factorise
 from ..combinatorics.partitions import Part, unit, unpack, weight
 from ..derivation.formula import Formula, Level, Term
 from ..language.printer import unparse
-from ..language.tree import Name, Node, Parameter, Size, Variable, apply, number, walk
+from ..language.tree import (
+    Name,
+    Node,
+    Parameter,
+    Size,
+    Variable,
+    apply,
+    number,
+    operator_of,
+    walk,
+)
 from .arrange import Arranger, Product, raised
 from .layout import Layout, in_order, is_variance, standardised, subscript
 
@@ -73,7 +83,8 @@ class Display(Arranger):
         return [self.term(term) for term in ordered(level)]
 
     def term(self, term: Term) -> Node:
-        return (self.rational(term.weight) * self.body(term.body)).tree()
+        inverse, body = _cleared(term.body)
+        return (self.rational(term.weight.shifted(inverse)) * self.body(body)).tree()
 
     def body(self, poly: Poly) -> Product:
         return self.factored(standardised(poly) if self.compact else poly)
@@ -85,12 +96,8 @@ class Display(Arranger):
         term, bases = factorise(weight)
         cleared = []
         for base, count in bases:
-            inverse = sum(
-                monomial(index, high)
-                for index, (_, high) in base.exponent_ranges().items()
-                if isinstance(self.ring.generators[index], InversePopulation)
-            )
-            cleared.append((base.shifted(-inverse), count))
+            inverse, base = _cleared(base)
+            cleared.append((base, count))
             term = term.shifted(inverse * count)
         return self.weight(term, cleared)
 
@@ -128,7 +135,9 @@ class Display(Arranger):
                 value = self._symbol(f"{name}_{row}", f"{{{latex}}}_{{{row}}}", None)
                 return apply("+", value, apply("neg", self._mean(sample, part)))
             case Group(base):
-                return self.sum(base)
+                terms = self.terms(base)  # x - y reads better than -y + x
+                first = min(terms, key=lambda term: operator_of(term) == "neg")
+                return apply("+", first, *(t for t in terms if t is not first))
             case Function(name, args):
                 trees = (self.factored(arg).tree() for arg in args)
                 return apply("**" if name == "power" else name, *trees)
@@ -224,6 +233,28 @@ class Display(Arranger):
             if feature != Variable(name)
         ]
         return [line for kind, line in lines.items() if kind in self.kinds] + features
+
+
+def _cleared(poly: Poly) -> tuple[Monomial, Poly]:
+    """Take out the factors 1/N, of sums too: x/N2 + y/N1 leaves N1 x + N2 y."""
+    ring = poly.ring
+
+    def image(index: int, halves: int) -> Poly:
+        generator = ring.generators[index]
+        if halves % 2 or not isinstance(generator, Group):
+            return ring(generator, halves)
+        inverse, base = _cleared(generator.base)
+        return ring(Group(base), halves).shifted(inverse * (halves // 2))
+
+    if InversePopulation not in ring.kinds(poly):
+        return 0, poly
+    poly = poly.substitute(ring.involving(InversePopulation), image)
+    inverse = sum(
+        monomial(index, high - high % 2)
+        for index, (_, high) in poly.exponent_ranges().items()
+        if isinstance(ring.generators[index], InversePopulation)
+    )
+    return inverse, poly.shifted(-inverse)
 
 
 def ordered(level: Level) -> list[Term]:

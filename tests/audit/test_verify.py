@@ -171,7 +171,8 @@ def test_a_shipped_module_passes_until_it_is_changed(cli, tmp_path):
 @pytest.mark.parametrize(
     "table, old, new",
     [
-        ('target = "mean(x > 0.25)**2"', "x[0] > ", "x[0] >= "),
+        ('target = "mean(x > 0.25)**2"', "operator.gt", "operator.ge"),
+        ('target = "mean(x > 1)**2"', "x[0] > ", "x[0] >= "),
         ('target = "mean(x > 300)**2"', "x[0] > 300", "x[0] > 301"),
         ('target = "mean(log(7*x))**2"', "(7 * x[0])", "(8 * x[0])"),
         ('target = "1/mean(x)", bound = 50', "_bounded(50,", "_bounded(51,"),

@@ -1,13 +1,17 @@
 """`derive`, and the estimator that it returns."""
 
-from collections.abc import Callable, Sequence
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
+from .calling import Variables, columns_for
 from .derivation.driver import derive_formula, variance_target
 from .expression import Expression, Samples
 from .language.options import Options
 from .language.spec import single_spec
 from .language.target import Target, read_target
+from .language.tree import Variable, walk
 
 
 class Estimator(Expression):
@@ -30,8 +34,12 @@ class Estimator(Expression):
     def __init__(self, target: Target) -> None:
         super().__init__(derive_formula(target))
         self._target = target
-        self._compiled: dict[str, Callable[..., Any]] = {}
-        self.target = target.text
+        self._compiled: dict[str, _Compiled] = {}
+        self.target = self.__name__ = target.text
+        passed = [name for sample in target.samples for name in sample]
+        used = [node.name for node in walk(target.tree) if isinstance(node, Variable)]
+        written = passed if target.options.samples else list(dict.fromkeys(used))
+        self._variables = Variables(passed, written)
 
     @property
     def min_size(self) -> int | tuple[int, ...]:
@@ -51,21 +59,33 @@ class Estimator(Expression):
 
     def compile(self, backend: str = "numpy") -> Callable[..., Any]:
         """Return the function that a generated module would have."""
+        return self._function(backend)
+
+    def _function(self, backend: str = "numpy") -> "_Compiled":
         if not isinstance(backend, str) or backend not in self._compiled:
             from .codegen.driver import compiled
 
             spec = single_spec("estimate", self.target, self._target.options, backend)
             module = compiled(spec, {self._target: self._formula})
-            self._compiled[backend] = module.estimate
+            function = _Compiled(self, backend, module.estimate)
+            self._compiled[backend] = vars(module)["estimate"] = function
         return self._compiled[backend]
 
-    def summarize(self, *data: Any, **options: Any) -> Any:
+    def summarize(self, /, *data: Any, **options: Any) -> Any:
         """Return a `Summary` of these rows, to add to others and call this on."""
-        function = self.compile()
-        return function.__globals__["summarize"](function, *data, **options)
+        function = self._function()
+        columns = function.columns(data, options)
+        return function.__globals__["summarize"](function, *columns, **options)
 
-    def __call__(self, *data: Any, **options: Any) -> Any:
-        return self.compile()(*data, **options)
+    def __call__(self, /, *data: Any, **options: Any) -> Any:
+        function = self._function()
+        return function.__wrapped__(*function.columns(data, options), **options)
+
+    def __getattr__(self, name: str) -> Any:
+        # As a property, this would also hide the signature of the class.
+        if name == "__signature__":
+            return inspect.signature(self._function())
+        raise AttributeError(f"'Estimator' object has no attribute {name!r}")
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Estimator, (self._target,)
@@ -73,6 +93,39 @@ class Estimator(Expression):
     def __repr__(self) -> str:
         quality = "unbiased" if self.exact else f"order {self.order}"
         return f"<Estimator of {self.target}, {quality}>"
+
+
+class _Compiled:
+    """A generated function that also reads the names of its data, and can be pickled."""
+
+    def __init__(
+        self, estimator: Estimator, backend: str, function: Callable[..., Any]
+    ) -> None:
+        self._estimator, self._backend = estimator, backend
+        self.__wrapped__, self.__doc__ = function, function.__doc__
+
+    def columns(self, data: Sequence[Any], options: Mapping[str, Any]) -> Sequence[Any]:
+        """Return the positional arguments for the generated function."""
+        if len(data) == 1 and not options.keys().isdisjoint(self._data_names):
+            return data
+        each_column = self._backend == "numpy"
+        return columns_for(self._estimator._variables, data, each_column, stacklevel=3)
+
+    @cached_property
+    def _data_names(self) -> Sequence[str]:
+        return self.__globals__["_TABLES"]["estimate"].data
+
+    def __call__(self, /, *data: Any, **options: Any) -> Any:
+        return self.__wrapped__(*self.columns(data, options), **options)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.__wrapped__, name)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Estimator.compile, (self._estimator, self._backend)
+
+    def __repr__(self) -> str:
+        return f"<{self._backend} function of {self._estimator!r}>"
 
 
 def derive(

@@ -147,10 +147,19 @@ def _array(data: Any) -> Any:
             raise LowbiasError(
                 f"expected a Dask array, Series or DataFrame, not {type(data).__name__}"
             )
-        data = da.from_array(np.asanyarray(data), chunks=-1, name=False, asarray=False)
+        array = data if isinstance(data, np.ndarray) else _whole(data)
+        data = da.from_array(array, chunks=-1, name=False, asarray=False)
     if not data.ndim:
         raise LowbiasError("expected an array of observations, not a single number")
     return data
+
+
+def _whole(data: Any) -> Any:
+    """Convert data in memory as an estimator does, with all their digits and masks."""
+    from ..generated.joint import _real_array
+
+    values, mask = _real_array(data, typed=True)
+    return values if mask is None else np.ma.array(values, mask=mask)
 
 
 def _axes(axis: Any, ndim: int) -> tuple[int, ...]:

@@ -5,6 +5,7 @@ import, and summaries travel as plain data. Nothing here imports the compiler.
 """
 
 import inspect
+import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ from typing import Any
 
 import numpy as np
 
+from ..calling import Variables
 from ..errors import LowbiasError, import_extra
 from .blocks import Sample, grids, is_frame, is_partitioned
 
@@ -113,10 +115,8 @@ def _prepared(
     function: Any, data: Sequence[Any], options: Mapping[str, Any]
 ) -> tuple[_Job, list[Sample], bool]:
     """Sort out the arguments, and refuse what can be refused without reading data."""
-    variables = None
-    if hasattr(function, "_target"):  # an Estimator
-        variables = [name for sample in function._target.samples for name in sample]
-        function = function.compile()
+    variables = getattr(function, "_variables", None)  # of an Estimator
+    function = function.compile() if variables else function
     name, module = getattr(function, "__name__", ""), getattr(
         function, "__globals__", {}
     )
@@ -126,7 +126,7 @@ def _prepared(
         )
     table, signature = module["_TABLES"][name], inspect.signature(function)
     if not isinstance(table.data, str):
-        data = _spread(data, variables or table.data, variables is not None)
+        data = _spread(data, variables, table.data)
     bound = signature.bind(*data, **options)
     bound.apply_defaults()
     given = dict(bound.arguments)
@@ -165,23 +165,24 @@ def _prepared(
     return job, samples, keepdims
 
 
-def _spread(data: Sequence[Any], names: Sequence[str], named: bool) -> Sequence[Any]:
-    """Replace any DataFrames among the first arguments by the columns they stand for."""
+def _spread(
+    data: Sequence[Any], named: Variables | None, arguments: Sequence[str]
+) -> Sequence[Any]:
+    """Replace any DataFrames among the first arguments by the columns they stand for.
+
+    Only an Estimator has `named` variables, whose names mean something to the user.
+    """
     first = list(takewhile(is_partitioned, data))
-    if not any(map(is_frame, first)):
-        return data
     found = [c for d in first for c in (_columns(d) if is_frame(d) else [d])]
-    titles, rest = [column.name for column in found], data[len(first) :]
-    if (named or len(names) > 1) and all(titles.count(name) == 1 for name in names):
-        return [*(found[titles.index(name)] for name in names), *rest]
-    if len(names) == 1:
-        return data
-    if len(found) != len(names):
-        raise LowbiasError(
-            f"expected the columns {list(names)}, or {len(names)} of any names, "
-            f"and got {titles}"
-        )
-    return [*found, *rest]
+    if guessed := any(map(is_frame, first)):
+        variables = named or Variables(arguments, arguments)
+        places = variables.places([column.name for column in found])
+        if places is None or (not named and len(places) == 1):
+            return data
+        found = [found[at] for at in places]
+    if named and (doubt := named.doubt([column.name for column in found], guessed)):
+        warnings.warn(doubt, stacklevel=4)
+    return [*found, *data[len(first) :]]
 
 
 def _columns(data: Any) -> list[Any]:

@@ -28,7 +28,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="TARGET",
         help="such as 'sd(x)' or 'sd(`Weight (kg)`)'; its variables are column names",
     )
-    parser.add_argument("--by", metavar="COLUMN", help="estimate for each group")
+    parser.add_argument(
+        "--by",
+        action="append",
+        default=[],
+        metavar="COLUMN",
+        help="estimate for each group; repeat it to group by several columns",
+    )
     parser.add_argument(
         "--counts",
         action="append",
@@ -105,7 +111,7 @@ def run(args: argparse.Namespace) -> int:
         raise LowbiasError("--finite needs --population-size")
     options = target_options(args) | {"finite": bool(sizes)}
     design = Design(
-        by=None if args.by is None else _column(args.by),
+        by=tuple(dict.fromkeys(map(_column, args.by))),
         counts=tuple(map(_column, args.counts)),
         population_sizes=tuple(sizes),
         parameters=parameters,
@@ -136,7 +142,7 @@ def _list(text: str | None) -> list[str]:
 
 def parameter_values(texts: list[str]) -> dict[str, float]:
     """Return what --parameter NAME=VALUE gave."""
-    values = {}
+    values: dict[str, float] = {}
     for item in (item for text in texts for item in _list(text)):
         name, _, value = item.partition("=")
         number = _number(value)

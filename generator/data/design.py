@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..errors import LowbiasError
+from .numbers import widened
 from .reader import Chunk
 from .table import plural, quoted
 
@@ -14,9 +15,9 @@ MAX_COUNT = 10**18
 
 @dataclass(frozen=True)
 class Design:
-    """`counts` names columns. A population size is a number, or the name of one."""
+    """`by` and `counts` name columns. A population size is a number, or a column."""
 
-    by: str | None = None
+    by: tuple[str, ...] = ()
     counts: tuple[str, ...] = ()
     population_sizes: tuple[float | str, ...] = ()
     parameters: Mapping[str, float] = field(default_factory=dict)
@@ -48,7 +49,7 @@ class Design:
 def check_whole(chunk: Chunk, name: str, least: int, what: str) -> None:
     """Refuse the first value of a column that is not a whole number in range."""
     column = chunk.columns[name]
-    values = np.where(column.missing, least, column.values)
+    values = widened(np.where(column.missing, least, column.values))
     bad = (values < least) | (values > MAX_COUNT) | (values % 1 != 0)
     if bad.any():
         raise LowbiasError(

@@ -17,9 +17,11 @@ from ..language.tree import Size, walk
 from .design import Design, Populations, check_whole
 from .evaluator import Evaluator, Figure, per_sample
 from .groups import Part, in_order, parts, point_out_twins
-from .output import Result
+from .labels import Group
+from .output import Result, group_titles
+from .padding import Ends, padding
 from .reader import Chunk, read_chunks
-from .table import Layout, Note, Request, plural, quoted
+from .table import Layout, Note, Request, listing, plural, quoted
 from .tally import Tally
 
 
@@ -28,7 +30,8 @@ class _Reading:
     """What the pass over a file has shown so far."""
 
     populations: Populations
-    labels: Sequence[str] = field(default_factory=list)
+    ends: Sequence[Ends]  # of each sample, if there are several
+    labels: Sequence[Group] = field(default_factory=list)
     rows: int = 0
     unlabelled: int = 0
     incomplete: int = 0
@@ -51,6 +54,7 @@ def estimate_file(
     checked = Options(**{**options, "parameters": list(design.parameters)})
     targets = [read_target(text, checked) for text in texts]
     design.check(len(targets[0].samples))
+    titles = group_titles(design.by)
     evaluators = []
     for target in targets:
         show(f"deriving {quoted(target.text)}")
@@ -59,15 +63,22 @@ def estimate_file(
     variables = [name for t in targets for sample in t.samples for name in sample]
     needed = [*variables, *design.counts]
     request = _request(targets, needed, design)
-    reading = _Reading(Populations(design))
+    reading = _Reading(Populations(design), _ends(targets[0].samples, design))
     chunks = _watched(read_chunks(path, request, layout, note), needed, design, reading)
     tallies = [Tally(evaluator.nothing()) for evaluator in evaluators]
     for part in parts(_shown(chunks, reading, show)):
         for evaluator, tally in zip(evaluators, tallies):
             _add(part, evaluator, design, tally)
-    _remark(reading, design, note)
+    if not reading.labels:
+        lack = "a label in each of" if design.by[1:] else "a label in column"
+        raise LowbiasError(f"no row has {lack} {listing(design.by)}")
+    if reading.ends:
+        for tally in tallies:
+            tally.excuse(padding(reading.ends))
+    _remark_on_missing(reading, tallies[0], note)
+    _remark_on_groups(reading, design, note)
 
-    labels = [None] if design.by is None else reading.labels
+    labels = [dict(zip(titles, group)) for group in reading.labels]
     results = [
         dict(_results(evaluator, tally, labels, reading.populations, show))
         for evaluator, tally in zip(evaluators, tallies)
@@ -81,6 +92,14 @@ def _request(targets: Sequence[Target], needed: list[str], design: Design) -> Re
     return Request(tuple(numbers), design.by, tuple(sorted(sizes - numbers.keys())))
 
 
+def _ends(samples: Sequence[Sequence[str]], design: Design) -> list[Ends]:
+    if len(samples) == 1:
+        return []
+    if len(set(design.counts)) == len(samples):  # its own counts end with a sample
+        samples = [(*names, counts) for names, counts in zip(samples, design.counts)]
+    return list(map(Ends, samples))
+
+
 def _watched(
     chunks: Iterator[Chunk], needed: Sequence[str], design: Design, reading: _Reading
 ) -> Iterator[Chunk]:
@@ -89,6 +108,8 @@ def _watched(
         for name in design.counts:
             check_whole(chunk, name, 0, "a count")
         reading.populations.read(chunk)
+        for ends in reading.ends:
+            ends.read(chunk.columns, chunk.groups, len(chunk.labels))
         labelled = chunk.groups >= 0
         reading.labels = chunk.labels
         reading.rows += len(chunk.rows)
@@ -115,17 +136,23 @@ def _add(part: Part, evaluator: Evaluator, design: Design, tally: Tally) -> None
         if counted is None:
             counts.append(None if kept.all() else kept)
         else:
-            counts.append(own.pop().values * kept)
+            counts.append(own.pop().values.astype(np.int64) * kept)
         columns += [column.values for column in own]
         dropped.append((part.filled & missing).sum(axis=1))
     tally.add(part.groups, evaluator.summarize(columns, counts), dropped)
 
 
-def _remark(reading: _Reading, design: Design, note: Note) -> None:
-    if not reading.labels:
-        raise LowbiasError(f"column {quoted(design.by or '')} has no labels")
-    if reading.incomplete:
+def _remark_on_missing(reading: _Reading, tally: Tally, note: Note) -> None:
+    """Count the rows that any target drops. Several samples each drop their own."""
+    if reading.incomplete and not reading.ends:
         note(f"dropped {plural(reading.incomplete, 'row')} with missing values")
+    for ends, lost in zip(reading.ends, tally.all_dropped()):
+        if lost:
+            rows = plural(lost, "row")
+            note(f"dropped {rows} with missing values from {listing(ends.names)}")
+
+
+def _remark_on_groups(reading: _Reading, design: Design, note: Note) -> None:
     if reading.unlabelled:
         note(f"dropped {plural(reading.unlabelled, 'row')} with no group")
     point_out_twins(reading.labels, note)
@@ -140,14 +167,16 @@ def _remark(reading: _Reading, design: Design, note: Note) -> None:
 def _results(
     evaluator: Evaluator,
     tally: Tally,
-    labels: Sequence[str | None],
+    labels: Sequence[dict[str, str]],
     populations: Populations,
     show: Note,
 ) -> Iterator[tuple[int, Result]]:
     """Yield each group with its result. Groups of the same sizes share a call."""
     alike = defaultdict(list)
     for group, label in enumerate(labels):
-        with located("" if label is None else f"group {quoted(label)}"):
+        with located(
+            f"group {', '.join(map(quoted, label.values()))}" if label else ""
+        ):
             observed = tally.observed(group)
             alike[observed, populations.of(group, observed)].append(group)
     text = evaluator.target.text
@@ -160,14 +189,14 @@ def _results(
 
 
 def _result(
-    label: str | None,
+    label: dict[str, str],
     text: str,
     observed: Sequence[int],
     dropped: Sequence[int],
     figures: tuple[Figure, Figure, Figure],
 ) -> Result:
     plug_in, estimate, variance = figures
-    if estimate.too_few and label is None:  # among groups, the others go on
+    if estimate.too_few and not label:  # among groups, the others go on
         raise LowbiasError(f"the estimate of {quoted(text)} {estimate.reason}")
     spread = None if estimate.value is None else variance.value
     return Result(

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .header import fold
+from .labels import Group
 from .numbers import Numbers
 from .reader import Chunk, join
 from .table import Note, quoted
@@ -77,19 +78,31 @@ def _alike(lengths: np.ndarray) -> Iterator[np.ndarray]:
             yield members[start : start + most]
 
 
-def in_order(labels: Sequence[str]) -> list[int]:
-    """Return the groups sorted as people sort: -1 before 0.5, and A2 before A10."""
-    if all(re.fullmatch(r"-?[0-9]+(\.[0-9]+)?", label) for label in labels):
-        return sorted(range(len(labels)), key=lambda i: (float(labels[i]), labels[i]))
-    keys = [re.sub("[0-9]+", lambda m: m[0].zfill(20), fold(label)) for label in labels]
-    return sorted(range(len(labels)), key=lambda i: (keys[i], labels[i]))
+def in_order(groups: Sequence[Group]) -> list[int]:
+    """Return the groups sorted by their first label, then by their second."""
+    ranks = [_ranks(set(labels)) for labels in zip(*groups)]
+    keys = [[rank[label] for rank, label in zip(ranks, group)] for group in groups]
+    return sorted(range(len(groups)), key=keys.__getitem__)
 
 
-def point_out_twins(labels: Sequence[str], note: Note) -> None:
-    """Mention the first two labels that look like one, typed in two ways."""
-    seen: dict[str, str] = {}
-    for label in labels:
-        twin = seen.setdefault(fold(label).rstrip("."), label)
-        if twin != label:
-            note(f"{quoted(twin)} and {quoted(label)} are taken for different groups")
-            return
+def _ranks(labels: set[str]) -> dict[str, int]:
+    """Rank labels as people sort: -1 before 0.5, and A2 before A10."""
+    numeric = all(re.fullmatch(r"-?[0-9]+(\.[0-9]+)?", label) for label in labels)
+    ordered = sorted(sorted(labels), key=float if numeric else _natural)
+    return {label: rank for rank, label in enumerate(ordered)}
+
+
+def _natural(label: str) -> str:
+    return re.sub("[0-9]+", lambda digits: digits[0].zfill(20), fold(label))
+
+
+def point_out_twins(groups: Sequence[Group], note: Note) -> None:
+    """Mention a column's first two labels that look like one, typed in two ways."""
+    for labels in zip(*groups):
+        seen: dict[str, str] = {}
+        for label in dict.fromkeys(labels):
+            twin = seen.setdefault(fold(label).rstrip("."), label)
+            if twin != label:
+                both = f"{quoted(twin)} and {quoted(label)}"
+                note(f"{both} are taken for different groups")
+                break

@@ -2,27 +2,26 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from ..errors import LowbiasError, suggestion
-from .numbers import is_missing, is_number
+from .numbers import is_missing, is_number, is_value
 from .table import (
     ENCODING_HINT,
     PADDING,
     UNDECODED,
+    Head,
     Layout,
     Note,
     Request,
+    is_blank,
+    listing,
     plural,
     quoted,
 )
 
 HEAD_ROWS = 200  # how far down a header is looked for
-_LISTED = 60
-_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$)")  # but not a spreadsheet's #DIV/0!
-
-Head = dict[int, list[str]]  # a file's first rows that hold anything, by number
 
 
 @dataclass(frozen=True)
@@ -35,9 +34,9 @@ class Header:
     found: int  # how many of the wanted columns it has
 
 
-def is_blank(cells: Sequence[str]) -> bool:
-    """Does this row hold nothing?"""
-    return not "".join(cells).strip(PADDING)
+def is_numbered(name: str) -> bool:
+    """Is this a name that a column gets where there is no header?"""
+    return bool(re.fullmatch("[xX][0-9]+", name))
 
 
 def fold(name: str) -> str:
@@ -46,23 +45,25 @@ def fold(name: str) -> str:
     return " ".join(name.casefold().split())
 
 
-def find_header(head: Head, request: Request, layout: Layout) -> Header:
+def find_header(
+    head: Head, request: Request, layout: Layout, comments: Collection[int]
+) -> Header:
     """Return the row that has the wanted names, or else the likeliest one."""
     found = {row: _count(cells, request) for row, cells in head.items()}
     rows = [row for row in head if found[row] == len(request.names)]
     if not rows:
-        return _likeliest_header(head, found, request, layout)
+        return _likeliest_header(head, found, request, layout, comments)
 
     def numbers_under(row: int, end: int) -> bool:
-        under = [i for name in request.numbers for i in _matches(name, head[row])]
+        under = positions_of(request.numbers, head[row])
         below = (cells for r, cells in head.items() if row < r <= end)
-        return any(is_number(c[i]) for c in below for i in under if i < len(c))
+        return any(is_value(c[i]) for c in below for i in under if i < len(c))
 
     row = rows[0]
     if row > min(head) and any(map(is_number, head[row])):
         if not numbers_under(row, max(head)):  # the name is only a value in the data
             return _likeliest_header(
-                head, found | dict.fromkeys(rows, 0), request, layout
+                head, found | dict.fromkeys(rows, 0), request, layout, comments
             )
     for later in rows[1:]:
         if numbers_under(row, later):
@@ -72,20 +73,44 @@ def find_header(head: Head, request: Request, layout: Layout) -> Header:
 
 
 def _likeliest_header(
-    head: Head, found: dict[int, int], request: Request, layout: Layout
+    head: Head,
+    found: dict[int, int],
+    request: Request,
+    layout: Layout,
+    comments: Collection[int],
 ) -> Header:
-    rows = [row for row, cells in head.items() if not _COMMENT.match(cells[0])]
-    rows = rows or list(head)
-    first = head[rows[0]]
-    if all(is_number(cell) or is_missing(cell, layout) for cell in first):
+    rows = [row for row in head if row not in comments] or list(head)
+    first, *below = (head[row] for row in rows)
+    numbered = all(map(is_numbered, request.names))
+    if not any(found.values()) and _is_data(first, below, numbered, layout):
         names = [f"x{i + 1}" for i in range(len(first))]
         filled = {i for r in rows for i, c in enumerate(head[r]) if not is_blank([c])}
         if len(filled) == 1 and len(request.names) == 1:
             names = [request.names[0] if i in filled else "" for i in range(len(first))]
-        if not any(found.values()):
-            return Header(names, rows[0], False, _count(names, request))
-    row = max(head, key=lambda r: (found[r], sum(not is_blank([c]) for c in head[r])))
+        return Header(names, rows[0], False, _count(names, request))
+    row = max(
+        head,
+        key=lambda r: (found[r], r in rows, sum(not is_blank([c]) for c in head[r])),
+    )
     return Header(head[row], row + 1, True, found[row])
+
+
+def _is_data(
+    first: list[str], below: Sequence[list[str]], numbered: bool, layout: Layout
+) -> bool:
+    """Is the first row like the others? Its text must stand over text."""
+    words = [
+        i for i, c in enumerate(first) if not (is_value(c) or is_missing(c, layout))
+    ]
+    if not words:
+        return True
+    if any(is_value(cells[i]) for cells in below for i in words if i < len(cells)):
+        return False
+    values = [cell.strip(PADDING) for cell in first if is_value(cell)]
+    if not numbered:  # whole numbers beside a word are as likely years, as names
+        return not all(map(str.isdigit, values))
+    lacking = any(is_missing(cell, layout) and not is_blank([cell]) for cell in first)
+    return bool(values) or lacking
 
 
 def describe(header: Header, head: Head, note: Note) -> None:
@@ -94,8 +119,8 @@ def describe(header: Header, head: Head, note: Note) -> None:
     if above:
         note(f"skipped {plural(above, 'row')} above the table")
     if not header.written:
-        names = _listing(header.names)
-        note(f"there is no header: the numbers are read as {names}")
+        names = listing(header.names)
+        note(f"there is no header: the columns are read as {names}")
 
 
 def locate(names: Sequence[str], request: Request, note: Note) -> dict[str, int]:
@@ -118,6 +143,11 @@ def locate(names: Sequence[str], request: Request, note: Note) -> dict[str, int]
     return positions
 
 
+def positions_of(wanted: Sequence[str], names: Sequence[str]) -> list[int]:
+    """Return the positions of all the columns that have one of the wanted names."""
+    return [i for name in wanted for i in _matches(name, names)]
+
+
 def _matches(wanted: str, names: Sequence[str]) -> list[int]:
     """Return the columns that match most strictly."""
     for key in (
@@ -138,14 +168,8 @@ def _count(names: Sequence[str], request: Request) -> int:
     return sum(fold(w) in text and bool(_matches(w, names)) for w in request.names)
 
 
-def _listing(names: Sequence[str]) -> str:
-    shown = [quoted(name.strip(PADDING)) for name in names if not is_blank([name])]
-    more = f" and {len(shown) - _LISTED:,} more" if len(shown) > _LISTED else ""
-    return ", ".join(shown[:_LISTED]) + more
-
-
 def _unknown(wanted: str, names: Sequence[str]) -> str:
-    message = f"there is no column {quoted(wanted)}. The columns are {_listing(names)}."
+    message = f"there is no column {quoted(wanted)}. The columns are {listing(names)}."
     if any(UNDECODED in name for name in names):
         return f"{message} {ENCODING_HINT}"
     names = [name.strip(PADDING) for name in names]

@@ -24,6 +24,9 @@ from .table import (
 
 MISSING = ("", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "null", "none", "\\n")
 
+# As programs write them, and Excel in English, German, French, Spanish and Italian.
+_TRUE = ("true", "wahr", "vrai", "verdadero", "vero")
+_LOGICAL = (*_TRUE, "false", "falsch", "faux", "falso")
 _OTHER = {".": ",", ",": "."}
 _MARK_NAMES = {".": "point", ",": "comma"}
 _SPACERS = " \xa0\u2009\u202f'\u2019"
@@ -50,9 +53,19 @@ class Numbers:
     missing: np.ndarray
 
 
+def widened(values: np.ndarray) -> np.ndarray:
+    """Return short floats as float64, and integers as they are."""
+    return values.astype(float, copy=False) if values.dtype.kind == "f" else values
+
+
 def is_number(text: str) -> bool:
     """Is this a number with either decimal mark?"""
     return any(re.match(pattern, text.strip(PADDING)) for pattern in _NUMBER.values())
+
+
+def is_value(text: str) -> bool:
+    """Is this a number, TRUE or FALSE?"""
+    return is_number(text) or text.strip(PADDING).lower() in _LOGICAL
 
 
 def is_missing(text: str, layout: Layout) -> bool:
@@ -69,24 +82,28 @@ class NumberColumn:
         self.name, self.index, self.separator = name, index, separator
         self.layout, self.note = layout, note
         self.mark = layout.decimal
+        self.logical: bool | None = None  # as the first value shows
 
     def read(self, block: Block) -> Numbers:
         """Return the column's numbers in this block, or refuse its first bad cell."""
         cells = block.cells[self.index]
         values = self._parse(block) if cells.type == pa.string() else self._cast(cells)
-        missing = flags(values.is_null(nan_is_null=True))
-        array = values.fill_null(0).to_numpy()
+        if pa.types.is_floating(values.type):
+            array = values.to_numpy(zero_copy_only=False)
+            missing = np.isnan(array)
+        else:
+            array, missing = values.fill_null(0).to_numpy(), flags(values.is_null())
         self._refuse(block, np.isinf(array), "is not a finite number.")
-        return Numbers(array, missing | np.isin(array, self._codes(cells.type)))
+        return Numbers(array, missing | np.isin(array, self._codes(array.dtype)))
 
-    def _codes(self, kind: pa.DataType) -> np.ndarray:
+    def _codes(self, kind: np.dtype) -> np.ndarray:
         """Return the numbers that mean "missing", as this column would hold them."""
         codes = []
         for word in filter(is_number, self.layout.missing):
             with suppress(ValueError):
                 codes.append(float(word.replace(self.mark or ".", ".")))
         with np.errstate(over="ignore"):
-            return np.array(codes, np.float32 if kind == pa.float32() else np.float64)
+            return np.array(codes, kind if kind.kind == "f" else np.float64)
 
     def _cast(self, cells: pa.Array) -> pa.Array:
         kind = cells.type
@@ -96,18 +113,32 @@ class NumberColumn:
             with suppress(pa.ArrowInvalid):
                 return cells.cast(pa.float64())
             return cells
-        if pa.types.is_floating(kind) or kind in (pa.bool_(), pa.null()):
+        if pa.types.is_floating(kind):
+            return cells  # only its own type can say whether a float32 is 0.1
+        if kind in (pa.bool_(), pa.null()):
             return cells.cast(pa.float64())
         raise LowbiasError(f"column {quoted(self.name)} holds {kind}, not numbers")
 
     def _parse(self, block: Block) -> pa.Array:
         text = block.cells[self.index]
-        if self.mark == "." or not (self.mark or _has_marks(text)):
+        if self.logical is False and (
+            self.mark == "." or not (self.mark or _has_marks(text))
+        ):
             with suppress(pa.ArrowInvalid):
                 return _from_plain_text(text)
         text = trimmed(text)
-        absent = pc.is_in(pc.utf8_lower(text), pa.array(_missing_words(self.layout)))
+        lower = pc.utf8_lower(text)
+        absent = pc.is_in(lower, pa.array(_missing_words(self.layout)))
         text = pc.if_else(absent, None, text)
+        if self.logical is None and (first := pc.index(absent, False).as_py()) >= 0:
+            self.logical = lower[first].as_py() in _LOGICAL
+        if self.logical:
+            known = pc.or_(absent, pc.is_in(lower, pa.array(_LOGICAL)))
+            self._refuse(
+                block, ~flags(known), "is not TRUE or FALSE, as those above are."
+            )
+            truth = pc.is_in(lower, pa.array(_TRUE))
+            return pc.if_else(absent, None, truth).cast(pa.float64())
         if not self.mark and _has_marks(text):
             self.mark = self._find_mark(text, block)
         mark = self.mark or "."

@@ -10,6 +10,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
+from ..errors import LowbiasError
+from .table import quoted
+
 _DIGITS = 8
 
 
@@ -17,7 +20,7 @@ _DIGITS = 8
 class Result:
     """One target in one group. What is None could not be had, and `note` says why."""
 
-    group: str | None
+    group: dict[str, str]  # each label, under its `group_titles`
     target: str
     n: int | tuple[int, ...]
     plug_in: float | None
@@ -26,6 +29,19 @@ class Result:
     variance: float | None
     dropped: int | tuple[int, ...]
     note: str | None
+
+
+def group_titles(by: Sequence[str]) -> Sequence[str]:
+    """Return the names of the columns of labels in the output."""
+    if len(by) == 1:
+        return ["group"]
+    for field in fields(Result)[1:]:
+        if field.name in by:
+            raise LowbiasError(
+                f"--by {quoted(field.name)} has the name of a column of the results. "
+                f"Write it in another case, as --by {field.name.upper()}."
+            )
+    return by
 
 
 def as_json(results: Sequence[Result]) -> str:
@@ -38,7 +54,7 @@ def as_csv(results: Sequence[Result]) -> str:
     """Return CSV in which no label or target can become a spreadsheet formula."""
     file = io.StringIO()
     writer = csv.writer(file, lineterminator="\n")
-    writer.writerow(_fields(results[0]))
+    writer.writerow(map(_csv_cell, _fields(results[0])))
     writer.writerows(map(_csv_cell, _fields(result).values()) for result in results)
     return file.getvalue()
 
@@ -46,7 +62,6 @@ def as_csv(results: Sequence[Result]) -> str:
 def as_text(results: Sequence[Result]) -> str:
     """Return aligned columns, without those that would say nothing."""
     columns = {
-        "group": [_printable(r.group or "") for r in results],
         "target": [_printable(r.target) for r in results],
         "n": [_sizes(r.n) for r in results],
         "dropped": [_sizes(r.dropped) for r in results],
@@ -58,7 +73,11 @@ def as_text(results: Sequence[Result]) -> str:
     if not "".join(columns["dropped"]).strip("0 "):
         del columns["dropped"]
     padded = [
-        _pad([title, *cells], left=title in ("group", "target", "note"))
+        _pad([_printable(title), *(_printable(r.group[title]) for r in results)], True)
+        for title in results[0].group
+    ]
+    padded += [
+        _pad([title, *cells], left=title in ("target", "note"))
         for title, cells in columns.items()
         if any(cells)
     ]
@@ -69,10 +88,7 @@ FORMATS = {"text": as_text, "json": as_json, "csv": as_csv}
 
 
 def _fields(result: Result) -> dict[str, Any]:
-    values = {field.name: getattr(result, field.name) for field in fields(result)}
-    if result.group is None:
-        del values["group"]
-    return values
+    return result.group | {f.name: getattr(result, f.name) for f in fields(Result)[1:]}
 
 
 def _csv_cell(value: Any) -> Any:

@@ -10,6 +10,7 @@ import pyarrow.parquet
 
 from ..errors import LowbiasError
 from .header import locate
+from .periods import period_frequency, period_labels
 from .table import Block, Layout, Note, Request, Table
 
 BLOCK_ROWS = 1 << 16
@@ -34,7 +35,9 @@ def open_parquet(
                 BLOCK_ROWS, columns=names, use_threads=False
             ):
                 rows = np.arange(row, row + len(batch))
-                cells = [_plain(batch.column(name)) for name in names]
+                cells = [
+                    _plain(batch.column(name), batch.field(name)) for name in names
+                ]
                 yield Block(cells, rows).without(layout.skip_rows)
                 row += len(batch)
 
@@ -50,8 +53,10 @@ def _reading() -> Iterator[None]:
         raise LowbiasError(f"the Parquet file is damaged ({error})") from error
 
 
-def _plain(cells: pa.Array) -> pa.Array:
-    """Return categories as their values, and any kind of text as the one kind."""
+def _plain(cells: pa.Array, field: pa.Field) -> pa.Array:
+    """Return categories as their values, and periods and all text as plain text."""
+    if frequency := period_frequency(field):
+        return period_labels(cells, frequency)
     if pa.types.is_dictionary(cells.type):
         cells = cells.dictionary_decode()
     if pa.types.is_large_string(cells.type) or pa.types.is_string_view(cells.type):

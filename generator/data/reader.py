@@ -1,7 +1,6 @@
 """The wanted columns of a data file, a chunk at a time or whole."""
 
 import os
-import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -10,12 +9,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..errors import LowbiasError
+from .labels import Group, Groups
 from .numbers import NumberColumn, Numbers
 from .source import open_table
 from .table import (
-    ENCODING_HINT,
     PADDING,
-    UNDECODED,
     Block,
     Layout,
     Note,
@@ -24,12 +22,9 @@ from .table import (
     flags,
     outside,
     plural,
-    quoted,
     trimmed,
 )
 from .totals import ends_in_total, refuse_subtotals
-
-MAX_GROUPS = 100_000
 
 _AUTOMATIC = Layout()
 
@@ -41,7 +36,7 @@ class Chunk:
     columns: dict[str, Numbers]
     rows: np.ndarray  # their numbers in the file
     groups: np.ndarray  # each row's index in `labels`, or -1 if it has no label
-    labels: Sequence[str]  # of the groups met so far
+    labels: Sequence[Group]  # of the groups met so far
     share: float | None  # how much of the file has been read, if that is known
 
     def complete(self, names: Sequence[str]) -> np.ndarray:
@@ -57,8 +52,8 @@ def read_columns(
 ) -> list[np.ndarray]:
     """Return the named columns of a file, without the rows that lack any of them.
 
-    A column is of floats, or of 64-bit integers where floats would round it. `note`
-    is told of each thing that was dropped or assumed.
+    A column is of floats, as short as the file's own, or of 64-bit integers where floats
+    would round it. `note` is told of each thing that was dropped or assumed.
     """
     parts, dropped = [], 0
     request = Request(tuple(dict.fromkeys(names)))
@@ -91,7 +86,7 @@ def read_chunks(
             index = table.positions[name]
             title = table.names[index].strip(PADDING)
             readers[name] = NumberColumn(title, index, table.separator, layout, note)
-        labels = _Labels(table, request.label, layout)
+        labels = Groups(table, request.labels, layout)
         sums = np.zeros(len(readers))
         for block, last in _blocks(table, layout, note):
             columns = {name: reader.read(block) for name, reader in readers.items()}
@@ -108,8 +103,11 @@ def read_chunks(
 
 def _blocks(table: Table, layout: Layout, note: Note) -> Iterator[tuple[Block, bool]]:
     """Yield each block that has data, and whether it is the last."""
-    held, blank = None, 0
+    held, blank, remarks = None, 0, 0
+    comments: list[int] = []
     for block in table.blocks:
+        comments += block.comments
+        remarks += len(block.comments)
         if not table.typed:
             block = block.where(~_blank(block))
         if not len(block.rows):
@@ -122,6 +120,9 @@ def _blocks(table: Table, layout: Layout, note: Note) -> Iterator[tuple[Block, b
         unused = outside(span, layout.skip_rows)
         unused[block.rows - first] = False
         gaps = span[unused]
+        if comments:
+            gaps = np.setdiff1d(gaps, comments)
+            comments = [row for row in comments if row > span[-1]]
         if len(table.names) > 1:
             blank += len(gaps)
         elif len(gaps):  # in a lone column, a blank row is a missing value
@@ -129,6 +130,8 @@ def _blocks(table: Table, layout: Layout, note: Note) -> Iterator[tuple[Block, b
         held = block
     if not held:
         raise LowbiasError("there are no rows of data under the header")
+    if remarks:
+        note(f"skipped {plural(remarks, 'comment row')}")
     if blank:
         note(f"skipped {plural(blank, 'blank row')}")
     yield held, True
@@ -141,45 +144,3 @@ def _blank(block: Block) -> np.ndarray:
         if not blank.any():
             break
     return blank
-
-
-class _Labels:
-    """Numbers the groups in order of appearance. A label is text: 01 is not 1."""
-
-    def __init__(self, table: Table, name: str | None, layout: Layout) -> None:
-        self.name, self.layout = name or "", layout
-        self.index = None if name is None else table.positions[name]
-        self.known = [""] if name is None else []
-        self.codes = dict.fromkeys(("", *layout.missing), -1)
-
-    def read(self, block: Block) -> np.ndarray:
-        if self.index is None:
-            return np.zeros(len(block.rows), np.int32)
-        cells = block.cells[self.index]
-        try:
-            if pa.types.is_floating(cells.type):
-                cells = pc.if_else(pc.is_nan(cells), None, cells)
-            text = trimmed(cells.cast(pa.string()).fill_null("")).dictionary_encode()
-        except pa.ArrowException as error:
-            raise LowbiasError(
-                f"column {quoted(self.name)} holds {cells.type}, not labels"
-            ) from error
-        indices, labels = text.indices.to_numpy(), text.dictionary.to_pylist()
-        for i, label in enumerate(labels):
-            if label in self.codes:
-                continue
-            if UNDECODED in label and not self.layout.encoding:
-                raise LowbiasError(
-                    f"row {block.rows[indices == i][0]}, column {quoted(self.name)}: "
-                    f"cannot decode {quoted(label)}. {ENCODING_HINT}"
-                )
-            composed = unicodedata.normalize("NFC", label)
-            if composed not in self.codes:
-                self.codes[composed] = len(self.known)
-                self.known.append(composed)
-            self.codes[label] = self.codes[composed]
-        if len(self.known) > MAX_GROUPS:
-            raise LowbiasError(
-                f"column {quoted(self.name)} passes the limit of {MAX_GROUPS:,} groups"
-            )
-        return np.array([self.codes[label] for label in labels], np.int32)[indices]

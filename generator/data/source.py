@@ -8,13 +8,16 @@ import os
 import shutil
 import sys
 import tempfile
+import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import IO, Any
 
 from ..errors import LowbiasError
+from .archive import is_workbook, open_archive, open_member
 from .delimited import open_delimited
+from .foreign import refuse_foreign
 from .parquet import open_parquet
 from .table import Layout, Note, Request, Table
 from .workbook import open_workbook
@@ -25,7 +28,7 @@ _COMPRESSED: dict[bytes, Callable[..., Any]] = {
     b"\xfd7zXZ\x00": lzma.open,
     **{b"BZh%d1AY&SY" % level: bz2.open for level in range(1, 10)},
 }
-_PARQUET, _ZIP, _OLD_EXCEL = b"PAR1\x15", b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_PARQUET, _ZIP = b"PAR1\x15", (b"PK\x03\x04", b"PK\x05\x06")
 
 
 @contextmanager
@@ -50,7 +53,7 @@ def open_table(
             yield table, lambda: file.tell() / size if size else None
     except LowbiasError as error:
         raise LowbiasError(f"{name}: {error}") from error
-    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+    except (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
         reason = getattr(error, "strerror", None) or error
         raise LowbiasError(f"cannot read {name}: {reason}") from error
 
@@ -62,6 +65,7 @@ def _open(
     request: Request,
     layout: Layout,
     note: Note,
+    zipped: bool = False,
 ) -> Table:
     start, stream = _peek(file)
     for magic, decompress in _COMPRESSED.items():
@@ -71,21 +75,25 @@ def _open(
             break
     if not start:
         raise LowbiasError("it is empty")
-    if start.startswith(_OLD_EXCEL):
-        raise LowbiasError(
-            "this is an xls or a password-protected workbook: save it as xlsx or CSV"
-        )
-    if layout.sheet is not None and not start.startswith(_ZIP):
-        raise LowbiasError("--sheet is for xlsx workbooks, and this is not one")
-    if not start.startswith((_PARQUET, _ZIP)):
-        return open_delimited(stream, start, request, layout, note)
-    if not seekable:  # both formats keep their index at the end
-        file = stack.enter_context(tempfile.TemporaryFile())
-        shutil.copyfileobj(stream, file)
-    file.seek(0)
+    refuse_foreign(start)
+    if start.startswith((_PARQUET, *_ZIP)):
+        if not seekable:  # both formats keep their index at the end
+            file = stack.enter_context(tempfile.TemporaryFile())
+            shutil.copyfileobj(stream, file)
+        file.seek(0)
     if start.startswith(_ZIP):
-        return open_workbook(file, request, layout, note)
-    return open_parquet(file, request, layout, note)
+        archive = stack.enter_context(open_archive(file))
+        if is_workbook(archive):
+            return open_workbook(file, request, layout, note)
+        if zipped:
+            raise LowbiasError("this zip archive holds another: unpack it")
+        member = stack.enter_context(open_member(archive, note))
+        return _open(member, False, stack, request, layout, note, zipped=True)
+    if layout.sheet is not None:
+        raise LowbiasError("--sheet is for xlsx workbooks, and this is not one")
+    if start.startswith(_PARQUET):
+        return open_parquet(file, request, layout, note)
+    return open_delimited(stream, start, request, layout, note)
 
 
 def _peek(file: IO[bytes]) -> tuple[bytes, IO[bytes]]:

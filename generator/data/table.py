@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 Note = Callable[[str], None]
+Head = dict[int, list[str]]  # a file's first rows that hold anything, by number
 
 # Besides white space: what exports leave around a value and no editor shows.
 PADDING = " \t\r\n\x00\x1a\xa0\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
@@ -16,6 +17,7 @@ ENCODING_HINT = (
     "The file is not UTF-8: name its code page with --encoding, such as "
     "--encoding cp1252 for Western Europe and the Americas."
 )
+_LISTED = 60
 
 
 @dataclass(frozen=True)
@@ -37,16 +39,16 @@ class Layout:
 
 @dataclass(frozen=True)
 class Request:
-    """The columns to read as numbers, and the one to read as group labels."""
+    """The columns to read as numbers, and those to read as group labels."""
 
     numbers: tuple[str, ...]
-    label: str | None = None
+    labels: tuple[str, ...] = ()
     reserved: tuple[str, ...] = ()  # names that the target gives another meaning
 
     @property
     def names(self) -> tuple[str, ...]:
         """Every column that is asked for."""
-        return self.numbers if self.label is None else (*self.numbers, self.label)
+        return (*self.numbers, *self.labels)
 
 
 @dataclass(frozen=True)
@@ -55,19 +57,23 @@ class Block:
 
     cells: list[pa.Array]
     rows: np.ndarray
+    comments: Sequence[int] = ()  # the numbers of rows that were left out as such
 
     @classmethod
-    def from_records(cls, records: dict[int, list[str]]) -> "Block":
+    def from_records(
+        cls, records: dict[int, list[str]], comments: Sequence[int] = ()
+    ) -> "Block":
         """Transpose numbered rows of equal length."""
         cells = [pa.array(column, pa.string()) for column in zip(*records.values())]
-        return cls(cells, np.fromiter(records, np.int64))
+        return cls(cells, np.fromiter(records, np.int64), comments)
 
     def where(self, keep: np.ndarray) -> "Block":
         """Return the rows at which `keep` is true."""
         if keep.all():
             return self
         mask = pa.array(keep)
-        return Block([column.filter(mask) for column in self.cells], self.rows[keep])
+        cells = [column.filter(mask) for column in self.cells]
+        return Block(cells, self.rows[keep], self.comments)
 
     def without(self, spans: Sequence[range]) -> "Block":
         """Return the rows whose numbers are in none of the spans."""
@@ -94,6 +100,23 @@ def outside(rows: np.ndarray, spans: Sequence[range]) -> np.ndarray:
     return keep
 
 
+def is_blank(cells: Sequence[str]) -> bool:
+    """Does this row hold nothing?"""
+    return not "".join(cells).strip(PADDING)
+
+
+def fits(cells: Sequence[str], names: Sequence[str]) -> bool:
+    """Is a row as long as the header, but for empty ends?"""
+    return is_blank(cells[len(names) :]) and is_blank(names[len(cells) :])
+
+
+def counts_rows(cells: Sequence[str]) -> bool:
+    """Is this column 1, 2, 3 and so on, or the same from 0?"""
+    texts = [cell.strip(PADDING) for cell in cells]
+    counted = list(map(str, range(len(cells) + 1)))
+    return len(cells) > 1 and texts in (counted[1:], counted[:-1])
+
+
 def trimmed(cells: pa.Array) -> pa.Array:
     """Return cells of text without their padding."""
     return pc.utf8_trim(cells, PADDING)
@@ -107,6 +130,13 @@ def flags(booleans: pa.Array) -> np.ndarray:
 def quoted(text: str) -> str:
     """Return a file's text as a message may show it: short, with no control codes."""
     return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def listing(names: Sequence[str]) -> str:
+    """Return the names that are not blank, as a message may show them."""
+    shown = [quoted(name.strip(PADDING)) for name in names if not is_blank([name])]
+    more = f" and {len(shown) - _LISTED:,} more" if len(shown) > _LISTED else ""
+    return ", ".join(shown[:_LISTED]) + more
 
 
 def plural(count: int, noun: str) -> str:

@@ -36,6 +36,11 @@ class Tally:
             for key, kind in _SLICED.items():
                 arrays[key][..., groups] = np.array(stored[key], kind)
 
+    def excuse(self, padding: list[np.ndarray]) -> None:
+        """Stop counting as dropped so many rows of each sample, in each group."""
+        for arrays, rows in zip(self._samples, padding):
+            arrays["dropped"][: len(rows)] -= rows
+
     def summary(self, groups: np.ndarray) -> Any:
         """Return the summary that has a slice for each of these groups."""
         samples = [
@@ -53,6 +58,10 @@ class Tally:
     def dropped(self, group: int) -> tuple[int, ...]:
         """Return a group's number of incomplete rows in each sample."""
         return tuple(int(arrays["dropped"][group]) for arrays in self._samples)
+
+    def all_dropped(self) -> list[int]:
+        """Return each sample's number of incomplete rows in all groups together."""
+        return [int(arrays["dropped"].sum()) for arrays in self._samples]
 
     def _grow(self, groups: int) -> None:
         for arrays in self._samples:

@@ -56,7 +56,7 @@ def ends_in_total(
             raise _doubt(row, f"it is called {quoted(name)}")
     if certain:
         note(f"skipped row {rows[-1]}, which holds the totals of the rows above it")
-    elif adds_up and len(rows) > 3 and np.count_nonzero(columns[0].values) > 2:
+    elif adds_up and len(rows) > 3 and _nonzero(columns[0]) > 2:
         filled = np.array([[bool(fold(cell)) for cell in cells] for cells in tail])
         if (filled[:-1].all(axis=0) & ~filled[-1]).any():
             raise _doubt(rows[-1], "it is the sum of the rows above it")
@@ -65,6 +65,10 @@ def ends_in_total(
             f"give --skip-rows {rows[-1]}"
         )
     return certain
+
+
+def _nonzero(column: Numbers) -> int:
+    return int(np.count_nonzero(column.values[~column.missing]))
 
 
 def _name(block: Block, cells: tuple[str, ...]) -> str | None:

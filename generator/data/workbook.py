@@ -2,7 +2,7 @@
 
 import datetime
 import warnings
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from decimal import Decimal
 from functools import cache
@@ -10,8 +10,10 @@ from itertools import islice
 from typing import IO, Any
 
 from ..errors import LowbiasError, import_extra
-from .header import HEAD_ROWS, describe, find_header, fold, is_blank, locate
-from .table import Block, Layout, Note, Request, Table, quoted
+from .comments import comment_rows
+from .header import HEAD_ROWS, describe, find_header, fold, locate
+from .merged import Merge, MergedLabels, merges
+from .table import Block, Layout, Note, Request, Table, is_blank, quoted
 
 BLOCK_CELLS = 200_000
 
@@ -36,7 +38,8 @@ def open_workbook(
         with _reading():
             rows = list(islice(book.rows(title, layout), HEAD_ROWS))
         if head := {row: [_text(value) for value in cells] for row, cells in rows}:
-            sheets.append((title, head, find_header(head, request, layout)))
+            header = find_header(head, request, layout, comment_rows(head))
+            sheets.append((title, head, header))
     if not sheets:
         raise LowbiasError("there are no rows to read")
     title, head, header = max(
@@ -50,9 +53,11 @@ def open_workbook(
         )
     positions = locate(header.names, request, note)
     describe(header, head, note)
-    body = (pair for pair in book.rows(title, layout) if pair[0] >= header.start)
-    label = None if request.label is None else positions[request.label]
-    blocks = _blocks(body, len(header.names), label)
+    labels = {positions[name] for name in request.labels}
+    merged = book.merges(title) if labels else []
+    under = MergedLabels((m for m in merged if m.rows.start >= header.start), labels)
+    body = (pair for pair in book.rows(title, layout, under) if pair[0] >= header.start)
+    blocks = _blocks(body, len(header.names), labels)
     return Table(header.names, positions, blocks, header.start)
 
 
@@ -67,7 +72,14 @@ class _Book:
         sheets = sorted(sheets, key=lambda sheet: sheet.sheet_state != "visible")
         self.titles: list[str] = [sheet.title for sheet in sheets]
 
-    def rows(self, title: str, layout: Layout) -> Rows:
+    def merges(self, title: str) -> list[Merge]:
+        """Return the merged ranges of a sheet."""
+        with _reading(), self.view(False)[title]._get_source() as sheet:
+            return list(merges(sheet))
+
+    def rows(
+        self, title: str, layout: Layout, merged: MergedLabels | None = None
+    ) -> Rows:
         """Yield the rows that hold anything, with their numbers."""
         results = self._cells(title, saved=True)
         for row, cells in self._cells(title, saved=False):
@@ -76,6 +88,8 @@ class _Book:
                 saved = next(found for number, found in results if number == row)
                 values = [_result(*pair) for pair in zip(cells, saved)]
             filled = [str(value) for value in values if value is not None]
+            if merged:
+                values = merged.filled(row, values)
             if not (is_blank(filled) or layout.skips(row)):
                 yield row, values
 
@@ -104,7 +118,7 @@ def _result(cell: Any, saved: Any) -> Any:
     return saved.value
 
 
-def _blocks(rows: Rows, width: int, label: int | None) -> Iterator[Block]:
+def _blocks(rows: Rows, width: int, labels: Collection[int]) -> Iterator[Block]:
     while True:
         with _reading():
             part = list(islice(rows, BLOCK_CELLS // width + 1))
@@ -114,7 +128,7 @@ def _blocks(rows: Rows, width: int, label: int | None) -> Iterator[Block]:
         for row, values in part:
             cells = (values + [None] * width)[:width]
             records[row] = [
-                _text(value) if i == label else _unmarked(value)
+                _text(value) if i in labels else _unmarked(value)
                 for i, value in enumerate(cells)
             ]
         yield Block.from_records(records)

@@ -46,8 +46,8 @@ def x_of(path, note=lambda message: None, **layout):
 
 
 def labels_of(path):
-    (chunk,) = read_chunks(path, Request(("x",), "g"), Layout(), print)
-    return [chunk.labels[code] if code >= 0 else None for code in chunk.groups]
+    (chunk,) = read_chunks(path, Request(("x",), ("g",)), Layout(), print)
+    return [chunk.labels[code][0] if code >= 0 else None for code in chunk.groups]
 
 
 def test_table_is_found_under_a_title_on_a_later_sheet(tmp_path):

@@ -10,7 +10,12 @@ from xml.etree import ElementTree
 import pytest
 
 LAW = Path(__file__).parents[2] / "examples" / "law15.csv"
-QUICK = ["--sizes", "6", "--replicates", "40", "--resamples", "3", "--order", "2"]
+QUICK = {"--sizes": "6", "--replicates": "40", "--resamples": "3", "--order": "2"}
+
+
+def quick(*options):
+    """Return these options, and those of a quick study that they leave open."""
+    return [*(f"{k}={v}" for k, v in QUICK.items() if k not in options), *options]
 
 
 @pytest.fixture
@@ -18,7 +23,7 @@ def rows(cli):
     """Run a quick study, for its rows without their times."""
 
     def run(target, distribution, *options):
-        arguments = [target, "--distribution", distribution, *QUICK, *options]
+        arguments = [target, "--distribution", distribution, *quick(*options)]
         status, out, err = cli("study", *arguments, "--format", "json")
         assert status == 0, err
         return [row | {"seconds": None} for row in json.loads(out)]
@@ -39,13 +44,13 @@ def test_the_table(cli):
 
 
 def test_figures_that_rest_on_a_few_samples_are_called_unreliable(cli):
-    options = ["--distribution", "normal(1)", *QUICK, "--replicates", "2000"]
+    options = ["--distribution", "normal(1)", *quick("--replicates", "2000")]
     assert "unreliable" in cli("study", "1 / mean(x)", *options)[1]
     assert "unreliable" not in cli("study", "mean(x)**2", *options)[1]
 
 
 def test_an_event_that_no_sample_held_is_not_passed_off_as_a_bias(cli):
-    out = cli("study", "mean(x > 6)", "--distribution", "normal", *QUICK)[1]
+    out = cli("study", "mean(x > 6)", "--distribution", "normal", *quick())[1]
     assert "exactly unbiased; every estimate was the same" in out
 
 
@@ -57,7 +62,7 @@ def test_the_seed_alone_decides_the_samples(rows):
 
 
 def test_csv_has_the_fields_of_json(cli, rows):
-    out = cli("study", "sd(x)", "--distribution", "t", *QUICK, "--format", "csv")[1]
+    out = cli("study", "sd(x)", "--distribution", "t", *quick(), "--format", "csv")[1]
     for line, row in zip(
         csv.DictReader(io.StringIO(out)), rows("sd(x)", "t"), strict=True
     ):
@@ -83,7 +88,7 @@ def test_file_options_and_samples_of_their_own_lengths(cli, tmp_path):
     path = tmp_path / "two.txt"
     path.write_text("a;b\n1,5;2\n2,5;-9\n5;4\n9;-9\n7;6\n")
     options = ["--sample", "a", "--sample", "b", "--missing", "-9", "--finite"]
-    options += ["--distribution", path, *QUICK, "--sizes", "2"]
+    options += ["--distribution", path, *quick("--sizes", "2")]
     status, out, err = cli("study", "mean(a) / mean(b)", *options)
     assert status == 0 and "dropped 2 rows" in err
     assert "(5 and 3 rows, without replacement): true value 1.25\n" in out
@@ -91,20 +96,20 @@ def test_file_options_and_samples_of_their_own_lengths(cli, tmp_path):
 
 def test_progress_shows_on_a_terminal(cli, monkeypatch):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
-    err = cli("study", "sd(x)", "--distribution", "normal", *QUICK)[2]
+    err = cli("study", "sd(x)", "--distribution", "normal", *quick())[2]
     assert "n = 6: 0 of 40 samples" in err
 
 
 def test_the_plot_keeps_a_name_as_text(cli, tmp_path):
     path, target = tmp_path / "study.svg", r"sd(`$\frac{<a>$`)"
-    cli("study", target, "--distribution", "normal", *QUICK, "--plot", path)
+    cli("study", target, "--distribution", "normal", *quick(), "--plot", path)
     text = " ".join(ElementTree.parse(path).getroot().itertext())
     assert target in text and "jackknife" in text and "lost in noise" in text
 
 
 def test_the_plot_names_an_unbiased_estimator(cli, tmp_path):
     path = tmp_path / "study.svg"
-    options = [*QUICK, "--orders-only", "--plot", path]
+    options = [*quick(), "--orders-only", "--plot", path]
     cli("study", "mean(x)", "--distribution", "normal", *options)
     assert "order 1: exactly unbiased" in path.read_text()
 
@@ -113,7 +118,7 @@ def test_the_plot_names_an_unbiased_estimator(cli, tmp_path):
 @pytest.mark.parametrize(("suffix", "start"), [("png", b"\x89PNG"), ("PDF", b"%PDF")])
 def test_a_plot_with_nothing_to_draw(cli, tmp_path, suffix, start):
     path = tmp_path / f"census.{suffix}"
-    options = [*QUICK, "--finite", "--sizes", "15", "--plot", path]
+    options = quick("--finite", "--sizes", "15", "--plot", path)
     assert cli("study", "sd(gpa)", "--distribution", LAW, *options)[0] == 0
     assert path.read_bytes().startswith(start)
 

@@ -1,0 +1,177 @@
+"""The top of a text file: which separator shows the wanted columns, and where."""
+
+import csv
+import io
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import chain
+
+from ..errors import LowbiasError
+from .comments import as_names, comment_rows, is_marked, is_prose
+from .dialect import Dialect
+from .header import HEAD_ROWS, Header, describe, find_header, is_numbered, positions_of
+from .numbers import is_missing, is_value
+from .row_names import Verdict, row_names
+from .table import Head, Layout, Note, Request, fits, is_blank, listing, plural, quoted
+
+
+@dataclass(frozen=True)
+class Top:
+    """The first rows of a file as one dialect splits them."""
+
+    dialect: Dialect
+    head: Head
+    header: Header
+    body: list[list[str]]  # the rows under the header that cannot be comments
+    offset: int  # where in the text they begin
+    verdict: Verdict
+    misfit: str | None  # why a comment that has a wanted name is not the header
+
+    @cached_property
+    def regularity(self) -> float:
+        """Half for rows that are as long as the header, half for rows with a number."""
+        even = sum(fits(cells, self.header.names) for cells in self.body)
+        numeric = sum(any(map(is_value, cells)) for cells in self.body)
+        return (even + numeric) / max(2 * len(self.body), 1)
+
+    @property
+    def splits(self) -> bool:
+        """Is there more than one column?"""
+        return sum(not is_blank([name]) for name in self.header.names) > 1
+
+
+def read_top(
+    text: str, given: str | None, request: Request, layout: Layout, note: Note
+) -> Top:
+    """Choose the separator that shows the wanted columns over regular rows."""
+    tops = list(_candidates(text, given, request, layout))
+    # Spaces split any title or name, so they have more to prove.
+    likely = [t for t in tops if given or not t.dialect.aligned or t.regularity > 0.75]
+    likely = [t for t in likely if t.dialect != Dialect(" ") or t.verdict.named]
+    if not likely:
+        raise LowbiasError("there are no rows to read")
+    best = max(likely, key=lambda top: _rank(top, request, layout))
+    if best.verdict.fault:
+        raise LowbiasError(f"from row {best.header.start}, {best.verdict.fault}")
+    if best.header.found < len(request.names) and best.misfit:
+        raise LowbiasError(best.misfit)
+    if not (given or best.header.written) and best.header.found:
+        _refuse_rivals(best, likely, request, layout)
+    describe(best.header, best.head, note)
+    _remark(best, tops, note)
+    if given or len(best.header.names) > 1 or best.dialect.separator != ",":
+        return best
+    # A lone column shows no separator, and its numbers may yet turn out to hold commas.
+    return replace(best, dialect=Dialect("\t"))
+
+
+def _candidates(
+    text: str, given: str | None, request: Request, layout: Layout
+) -> Iterator[Top]:
+    separators = given or ("\t;|, " if layout.decimal == "," else ",\t;| ")
+    # R separates by single spaces, and so can write an empty cell.
+    dialects = [*map(Dialect, separators), *[Dialect(" ", True)] * (" " in separators)]
+    for dialect in dialects:
+        head, spans = _head(text, dialect, layout)
+        if not head:
+            continue
+        named, misfits = as_names(head, dialect)
+        comments = comment_rows(head)
+        header = find_header(named, request, layout, comments)
+        under = [row for row in head if row >= header.start]
+        rows = [row for row in under if not is_marked(head[row][0])] or under
+        body, verdict = [head[row] for row in rows], Verdict()
+        if header.written and header.start - 1 not in comments:
+            lines = [text[spans[row]] for row in rows]
+            verdict = row_names(header.names, body, lines, dialect, request, layout)
+        if verdict.named:
+            header = replace(header, names=["", *header.names])
+        own = spans[header.start - header.written]
+        offset = own.stop if header.written else own.start
+        misfit = _misfit(misfits, head, comments, request)
+        yield Top(dialect, head, header, body, offset, verdict, misfit)
+
+
+def _head(text: str, dialect: Dialect, layout: Layout) -> tuple[Head, dict[int, slice]]:
+    """Return the first rows that hold anything, and where each is in the text."""
+    head, spans, lines = {}, {}, io.StringIO(text)
+    with suppress(csv.Error):
+        for row, line in enumerate(lines, 1):
+            start = lines.tell() - len(line)
+            more = () if is_prose(line, dialect) else lines
+            cells = next(dialect.reader(chain([line], more)))
+            if not (is_blank(cells) or layout.skips(row)):
+                head[row], spans[row] = cells, slice(start, lines.tell())
+            if len(head) == HEAD_ROWS:
+                break
+    return head, spans
+
+
+def _misfit(
+    misfits: Head, head: Head, comments: set[int], request: Request
+) -> str | None:
+    """Explain the lowest comment that has a wanted name, and stands over numbers."""
+    first = min(head.keys() - comments, default=0)
+    for row in sorted((row for row in misfits if row < first), reverse=True):
+        names, cells = misfits[row], head[first]
+        if positions_of(request.names, names) and any(map(is_value, cells)):
+            return (
+                f"the comment in row {row} has {plural(len(names), 'name')}, but row "
+                f"{first} has {plural(len(cells), 'cell')}. Give each column one name, "
+                "or call the columns x1, x2 and so on."
+            )
+    return None
+
+
+def _rank(top: Top, request: Request, layout: Layout) -> tuple[float, ...]:
+    header = top.header
+    rank = header.found, top.regularity, top.verdict.named, header.written
+    if header.written:
+        return rank
+    # With no header, go by the cells. Commas and spaces may be part of a number.
+    numbered = all(map(is_numbered, request.names))
+    split = numbered and top.splits
+    numbers = all(is_value(c) or is_missing(c, layout) for c in top.head[header.start])
+    return *rank, split, numbers, split and top.dialect.separator not in ", "
+
+
+def _refuse_rivals(
+    best: Top, tops: Sequence[Top], request: Request, layout: Layout
+) -> None:
+    """With no header to go by, refuse rows that split as well in another way."""
+    row = best.header.start
+    others = [top for top in tops if top.splits and top.regularity == 1]
+    if others and len(best.header.names) == 1 and not layout.decimal:
+        raise LowbiasError(
+            f"row {row}: {quoted(best.head[row][0])} is ambiguous. If it is one "
+            "number, give --decimal comma or --decimal point; if it is several, call "
+            "them x1, x2 and so on."
+        )
+
+    def wanted(top: Top) -> list[str]:
+        cells = top.head[top.header.start]
+        places = positions_of(request.names, top.header.names)
+        return [cells[i].strip().removesuffix(",") for i in places]
+
+    for other in others:
+        tied = _rank(other, request, layout) == _rank(best, request, layout)
+        if tied and best.splits and wanted(other) != wanted(best):
+            raise LowbiasError(
+                f"row {row} is ambiguous: it splits in two ways. Give "
+                f"{best.dialect.option} or {other.dialect.option}."
+            )
+
+
+def _remark(best: Top, tops: Sequence[Top], note: Note) -> None:
+    header = best.header
+    if best.verdict.named:
+        note("the header is one cell short, so each row's first cell is its name")
+        return
+    if header.written and header.names != best.head[header.start - 1]:
+        row = header.start - 1
+        note(f"the comment in row {row} names the columns: {listing(header.names)}")
+    doubts = [top.verdict.doubt for top in tops if top.header.found == header.found]
+    for doubt in list(filter(None, doubts))[:1]:
+        note(doubt)

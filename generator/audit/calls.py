@@ -1,121 +1,153 @@
-"""A module's function called as a user would call it, against its formula."""
+"""One case of a module's function, called as a user would call it."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
 from ..codegen.plan import Case, Function
 from ..codegen.signature import Signature, takes_population
-from .comparison import Expected, Mismatch, guarded
+from .comparison import Mismatch
 from .evidence import shown
-from .oracles import Design, Rows, Value, real
-from .routines import Module
-from .trials import Point
+from .oracles import Design, Rows
+from .rounding import Known
+from .routines import Module, described
 
-FLOAT_DIGITS = 10  # of the sum of the terms' sizes, that a call must get right
+Data = list[list[Any]]  # for each sample, what is passed for each of its columns
+
+
+def each(change: Callable[..., Any], *data: Data) -> Data:
+    """Apply a function to each column, or to the matching columns of several sets."""
+    return [list(map(change, *samples)) for samples in zip(*data)]
+
+
+@contextmanager
+def trying(how: str) -> Iterator[None]:
+    """Say `how` the function was being called, if it fails."""
+    try:
+        yield
+    except Mismatch as error:
+        raise Mismatch(f"{how}, {error}") from error
+    except (Exception, SystemExit) as error:
+        raise Mismatch(f"{how}, it raised {described(error)}") from error
+
+
+def agree(result: Any, known: Known) -> None:
+    """Compare one result with its known value."""
+    if not known.admits(result):
+        raise Mismatch(f"it returns {shown(result)}, not {shown(known.value)}")
+
+
+def agree_nan(result: Any) -> None:
+    """See that a result has no value."""
+    if not math.isnan(result):
+        raise Mismatch(f"it returns {shown(result)}, not nan")
 
 
 @dataclass(frozen=True)
 class Caller:
-    """Calls one case of a function, on data of the type `number`."""
+    """Turns points into arguments. A module is `exact` if it has the stdlib back end."""
 
     module: Module
     function: Function
     case: Case
-    number: type
-
-    def compare(self, expected: Expected) -> None:
-        """Compare the result on plain data, with `counts`, and from two summaries."""
-        known = guarded(self.case, expected.levels, expected.point.parameters)
-        for how, own in self._results(expected.point):
-            if isinstance(own, Fraction) and isinstance(known, Fraction):
-                close = own == known
-            else:
-                allowed = (expected.scale + abs(real(known))) / 10**FLOAT_DIGITS
-                close = abs(real(own) - real(known)) <= allowed
-            if not close:
-                raise Mismatch(f"{how} returns {shown(own)}, not {shown(known)}")
-
-    def compare_smallest_size(self, point: Point) -> None:
-        """See that the fewest rows that will do are taken, and one fewer refused."""
-        least = self.function.min_sizes(self.case)
-        if self.function.entry.resample:
-            [m] = self.case.formula.min_sizes()
-            if self.function.entry.resample == "without" and m > least[0]:
-                return
-            point = replace(point, designs=[Design(m)])
-        for short in [None, *range(len(least))]:
-            sizes = [n - (sample == short) for sample, n in enumerate(least)]
-            data = [_part(rows, slice(n)) for rows, n in zip(point.data, sizes)]
-            try:
-                self._callable(*self._columns(data), **self._keywords(point))
-            except ValueError as error:
-                if short is None and "at least" in str(error):
-                    raise Mismatch(f"it refuses enough data: {error}") from error
-            else:
-                if short is not None:
-                    raise Mismatch(f"it accepts {sizes[short]} rows, which are too few")
+    exact: bool
 
     @property
-    def _callable(self) -> Any:
+    def callable(self) -> Any:
         return getattr(self.module.loaded, self.function.name)
 
-    def _results(self, point: Point) -> Iterator[tuple[str, Value]]:
-        function, keywords = self._callable, self._keywords(point)
-        columns = self._columns(point.data)
-        yield "a call", function(*columns, **keywords)
+    def known(
+        self,
+        base: Known,
+        data: Sequence[Rows] | None = None,
+        populations: Sequence[int | None] | None = None,
+    ) -> Known:
+        """Return the value on other rows, or in other populations.
 
-        entry = self.function.entry
-        defaults = {"order": entry.options.order} if entry.orders else {}
-        if entry.optional_population and not point.designs[0].N:
-            defaults["population_size"] = keywords["population_size"]
-        fewer = {k: v for k, v in keywords.items() if (k, v) not in defaults.items()}
-        if fewer != keywords:
-            yield "a call with the defaults", function(*columns, **fewer)
+        A finite population stays as it is, unless the rows have outgrown it.
+        """
+        point, designs = base.point, []
+        data = data or point.data
+        for sample, (rows, old) in enumerate(zip(data, point.designs)):
+            n = rows.size
+            if self.function.entry.resample:
+                designs.append(Design(old.n, old.N and n))
+            elif populations:
+                designs.append(Design(n, populations[sample]))
+            else:
+                designs.append(Design(n, old.N and (old.N if n < old.N else 3 * n + 7)))
+        return replace(base, point=replace(point, data=data, designs=designs))
 
-        distinct = [replace(r, counts=(1,) * len(r.counts)) for r in point.data]
-        counts: Any = tuple(list(rows.counts) for rows in point.data)
-        counts = counts if len(counts) > 1 else counts[0]
-        yield "a call with counts", function(
-            *self._columns(distinct), counts=counts, **keywords
-        )
-
-        first, second = (
-            self.module.loaded.summarize(
-                function,
-                *self._columns([_part(rows, half) for rows in point.data]),
-                **keywords,
-            )
-            for half in (slice(3), slice(3, None))
-        )
-        yield "a call on two summaries", function(first + second, **keywords)
-
-    def _columns(self, data: Sequence[Rows]) -> list[Any]:
-        columns = [
-            list(map(self.number, rows.column(name)))
-            for rows, names in zip(data, self.case.target.samples)
-            for name in names
+    def columns(self, known: Known, kind: Callable[[Any], Any] = float) -> Data:
+        """Return the rows as lists, with each as often as it is counted."""
+        return [
+            [list(map(kind, rows.column(name))) for name in names]
+            for rows, names in zip(known.point.data, self.case.target.samples)
         ]
-        family = self.function.entry.family
-        return [columns] if family and family.data else columns
 
-    def _keywords(self, point: Point) -> dict[str, Any]:
-        names = Signature.of(self.function)
+    def distinct(self, known: Known, kind: Callable[[Any], Any] = float) -> Data:
+        """Return the rows as lists, with each once."""
+        return [
+            [list(map(kind, rows.columns[name])) for name in names]
+            for rows, names in zip(known.point.data, self.case.target.samples)
+        ]
+
+    def counts(self, known: Known) -> list[Any]:
+        """Return how often each sample has each of its `distinct` rows."""
+        return [list(rows.counts) for rows in known.point.data]
+
+    def call(self, known: Known, data: Data, **options: Any) -> Any:
+        """Call the function on some columns. `counts` has an entry for each sample."""
+        return self.callable(*self.arguments(data), **self.keywords(known, **options))
+
+    def check(self, known: Known, data: Data, **options: Any) -> None:
+        """Compare a call with its known value, if it has one."""
+        if known.value is not None:
+            agree(self.call(known, data, **options), known)
+
+    def summarize(self, known: Known, data: Data, **options: Any) -> Any:
+        """Return the summary of some columns."""
+        return self.module.loaded.summarize(
+            self.callable, *self.arguments(data), **self.keywords(known, **options)
+        )
+
+    def check_summary(self, known: Known, *summaries: Any) -> None:
+        """Compare a call on summaries with its known value, if it has one."""
+        if known.value is not None:
+            agree(self.callable(*summaries, **self.keywords(known)), known)
+
+    def refuses(self, what: str, known: Known, data: Data, **options: Any) -> None:
+        """See that a call is refused."""
+        try:
+            self.call(known, data, **options)
+        except (ValueError, TypeError):
+            return
+        raise Mismatch(f"it accepts {what}")
+
+    def keywords(self, known: Known, **options: Any) -> dict[str, Any]:
+        """Return all the arguments but the data. `options` take precedence."""
+        names, point = Signature.of(self.function), known.point
         keywords: dict[str, Any] = {
             names.choices[name]: choice for name, choice in self.case.choices.items()
         }
         for name, keyword in names.parameters.items():
-            keywords[keyword] = self.number(point.parameters[name])
+            value = point.parameters[name]
+            keywords[keyword] = Fraction(value) if self.exact else float(value)
         if self.function.entry.resample:
             keywords["m"] = point.designs[0].n
         if takes_population(self.function):
-            sizes = tuple(design.N or math.inf for design in point.designs)
-            keywords["population_size"] = sizes if len(sizes) > 1 else sizes[0]
+            keywords["population_size"] = [own.N or math.inf for own in point.designs]
+        keywords |= options
+        for name in keywords.keys() & {"counts", "population_size"}:
+            first, *others = keywords[name]
+            keywords[name] = (first, *others) if others else first
         return keywords
 
-
-def _part(rows: Rows, kept: slice) -> Rows:
-    columns = {name: rows.column(name)[kept] for name in rows.columns}
-    return Rows.of(columns)
+    def arguments(self, data: Data) -> list[Any]:
+        """Return the positional arguments."""
+        columns = [column for sample in data for column in sample]
+        family = self.function.entry.family
+        return [columns] if family and family.data else columns

@@ -16,6 +16,7 @@ from pathlib import Path
 from types import CodeType, ModuleType, SimpleNamespace
 from typing import Any
 
+from ..codegen.header import release_of
 from ..codegen.plan import Case, Function
 from ..codegen.signature import Signature
 from ..errors import LowbiasError
@@ -32,6 +33,7 @@ class Module:
 
     loaded: ModuleType
     definitions: Mapping[str, ast.FunctionDef]
+    release: tuple[int, ...] = release_of("")
     _compiled: dict[str, tuple[CodeType, bool]] = field(default_factory=dict)
 
     @classmethod
@@ -44,7 +46,7 @@ class Module:
         except (Exception, SystemExit) as error:
             raise LowbiasError(f"importing it raised {described(error)}") from error
         found = {n.name: n for n in tree.body if isinstance(n, ast.FunctionDef)}
-        return cls(loaded, found)
+        return cls(loaded, found, release_of(source))
 
     def exactly(self, name: str) -> tuple[CodeType, bool]:
         """Return code that defines a routine, and whether a literal in it is rounded."""

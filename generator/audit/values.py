@@ -92,9 +92,17 @@ class Moments:
         return self._centred(sample).moment(orders)
 
 
-def evaluator(layout: Layout, point: Point) -> Callable[[Poly], Value]:
-    """Return a function that evaluates polynomials, in Fractions where it can."""
-    ring, moments = layout.ring, Moments(layout, point)
+def evaluator(
+    layout: Layout,
+    point: Point,
+    given: Moments | None = None,
+    rounded: Callable[[Value], Value] = lambda value: value,
+) -> Callable[[Poly], Value]:
+    """Return a function that evaluates polynomials, in Fractions where it can.
+
+    Other moments may be `given`, and what floats cannot have exactly may be `rounded`.
+    """
+    ring, moments = layout.ring, given or Moments(layout, point)
 
     @cache
     def generator(index: int) -> Value:
@@ -107,9 +115,10 @@ def evaluator(layout: Layout, point: Point) -> Callable[[Poly], Value]:
             case Group(base):
                 return value(base)
             case Function(name, args):
-                return operate("**" if name == "power" else name, *map(value, args))
+                values = (rounded(value(arg)) for arg in args)
+                return rounded(operate("**" if name == "power" else name, *values))
             case Constant(tree):
-                return evaluate(tree, (), (), point.parameters)
+                return rounded(evaluate(tree, (), (), point.parameters))
         assert isinstance(found, Moment)
         orders = layout.exponents(found.sample, found.part)
         if weight(found.part) == 1:
@@ -118,7 +127,8 @@ def evaluator(layout: Layout, point: Point) -> Callable[[Poly], Value]:
 
     @cache
     def raised(index: int, halves: int) -> Value:
-        return power(generator(index), Fraction(halves, 2))
+        result = power(generator(index), Fraction(halves, 2))
+        return rounded(result) if halves % 2 else result
 
     def value(poly: Poly) -> Value:
         return total(

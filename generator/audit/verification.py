@@ -15,7 +15,8 @@ from ..errors import LowbiasError
 from ..files import read_text
 from ..language.options import brief
 from ..language.spec import Spec, located
-from .calls import FLOAT_DIGITS, Caller
+from . import paths
+from .calls import Caller
 from .comparison import (
     ROUNDED_DIGITS,
     Expected,
@@ -28,6 +29,7 @@ from .comparison import (
 from .coverage import by_coverage
 from .evidence import AGREED, DIGITS, Claim, Finding, by_enumeration, by_order
 from .oracles.arithmetic import total
+from .rounding import FLOAT_DIGITS, Known
 from .routines import Module, Routine, described
 from .trials import Point
 from .values import defined, derived
@@ -117,6 +119,7 @@ class _Tested:
     match: Finding
     oracle: Finding
     method: str
+    called: bool
 
 
 def outcome_of(
@@ -143,6 +146,8 @@ def outcome_of(
             )
     complete = all(own.match.passed and own.oracle.passed for own in results)
     summary = _summary(function, results)
+    if untried := paths.untried(module.release):
+        summary += f"; not called {' or '.join(untried)}: generate it again"
     return Outcome(
         function.name, complete or None, summary, tuple(own.oracle for own in results)
     )
@@ -155,22 +160,24 @@ def _tested(module: Module, spec: Spec, function: Function, case: Case) -> _Test
         routine = Routine(module, function, case)
     except LookupError:
         routine = None
-    caller = Caller(
-        module, function, case, Fraction if spec.backend == "stdlib" else float
-    )
+    caller = Caller(module, function, case, spec.backend == "stdlib")
     found = expectations(function, case)
     for expected in found:
         if routine:
             compare_terms(routine, expected)
-        caller.compare(expected)
+        paths.try_formula(caller, Known(case, expected.point))
     if found:
-        caller.compare_smallest_size(found[-1].point)
+        known = Known(case, found[0].point)
+        paths.try_sizes(caller, known)
+        # The run time is the same for all cases, but for the moments that they ask of it.
+        if any(case is function.cases[end] for end in (0, -1)):
+            paths.try_run_time(caller, known)
     if routine:
         compare_guard(routine, function, case)
     own = routine if routine and not routine.rounded else None
     oracle = _oracle(own, function, case)
     method = _method(oracle, own is not None, function, case)
-    return _Tested(_match(routine, found), oracle, method)
+    return _Tested(_match(routine, found), oracle, method, bool(found))
 
 
 def _match(routine: Routine | None, found: Sequence[Expected]) -> Finding:
@@ -179,7 +186,7 @@ def _match(routine: Routine | None, found: Sequence[Expected]) -> Finding:
     if not found:
         return Finding(None, "not compared, as no data were found in its domain")
     if not routine:
-        return Finding(None, f"{equal} to only {FLOAT_DIGITS} digits, by calls alone")
+        return Finding(None, "compared with the derivation by calls alone")
     if silent(found):
         return Finding(None, f"{equal}, but for terms that were zero on all data tried")
     if routine.rounded:
@@ -233,7 +240,9 @@ def _method(oracle: Finding, own: bool, function: Function, case: Case) -> str:
 
 def _summary(function: Function, results: Sequence[_Tested]) -> str:
     """Say what was checked, and of how many formulas if not of all."""
-    texts = [own.match.text for own in results] + [own.method for own in results]
+    texts = [own.match.text for own in results]
+    texts += [f"floats agree to {FLOAT_DIGITS} digits" for own in results if own.called]
+    texts += [own.method for own in results]
     parts = [
         text if (count := texts.count(text)) == len(results) else f"{text} ({count})"
         for text in dict.fromkeys(texts)

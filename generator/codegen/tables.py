@@ -122,7 +122,7 @@ class Tables:
         )
         label = _Label(columns)(feature) + "".join(f" [{p}={{{p}}}]" for p in used)
         code = self.backend.feature(parameters, columns)(feature)
-        exact = ", exact=True" if _stays_whole(feature) else ""
+        exact = ", exact=True" if stays_whole(feature) else ""
         text = f"_Feature({json.dumps(label)}, lambda x, p, given: {code}{exact})"
         return self.features.setdefault(text, f"_FEATURE_{len(self.features) + 1}")
 
@@ -169,7 +169,7 @@ class _Label(Printer):
         return f"x{self.columns.index(name) + 1}"
 
 
-def _stays_whole(feature: Node) -> bool:
+def stays_whole(feature: Node) -> bool:
     """Say whether a feature needs no division, root or function of the data."""
     return not any(
         operator_of(node) in (*ELEMENTARY, "inv")

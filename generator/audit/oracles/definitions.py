@@ -1,6 +1,6 @@
 """The value of a target on a population, or of a statistic on a sample, by definition."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cache
@@ -69,8 +69,12 @@ class Joint:
         return self.moment([0] * position + [1])
 
     def centred(self) -> "Joint":
-        means = map(self.mean, range(len(self.columns)))
-        columns = [[difference(v, m) for v in c] for c, m in zip(self.columns, means)]
+        """Subtract the first row before the mean, so that a constant leaves zeros."""
+        near = self._less(column[0] for column in self.columns)
+        return near._less(map(near.mean, range(len(self.columns))))
+
+    def _less(self, origins: Iterable[Value]) -> "Joint":
+        columns = [[difference(v, o) for v in c] for c, o in zip(self.columns, origins)]
         return Joint(self.chances, columns)
 
     def cumulant(self, orders: Sequence[int]) -> Value:

@@ -1,0 +1,84 @@
+"""Every way in which a user can call a generated function, tried against exact values.
+
+A path takes a `Caller` and a `Known` value on a few rows, and raises `Mismatch`.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ..calls import Caller, trying
+from ..rounding import Known
+from . import arrays, containers, magnitudes, missing, plain, sizes, summaries, ties
+
+
+@dataclass(frozen=True)
+class _Path:
+    how: str
+    run: Callable[[Caller, Known], None]
+    numpy: bool = False  # only that back end has it
+    since: tuple[int, ...] = ()  # the first release that got it right
+
+
+# What depends on the formula is tried on each.
+_OF_FORMULAS = [
+    _Path("on lists", plain.lists),
+    _Path("on arrays", plain.float_arrays, numpy=True),
+    _Path("with its defaults", plain.defaults),
+    _Path("with counts", plain.counted),
+    _Path("on two summaries", summaries.halves),
+]
+_OF_SIZES = [
+    _Path("at the smallest size", sizes.smallest),
+    _Path("at large sizes", sizes.large),
+]
+_OF_RUN_TIME = [
+    _Path("on other types of number", containers.numbers),
+    _Path("on other containers", containers.iterables),
+    _Path("on mixed rows and tables", containers.mixed, numpy=True, since=(0, 1, 1)),
+    _Path("on long vectors", arrays.long_vectors),
+    _Path("on very many blocks", arrays.many_blocks, numpy=True),
+    _Path("with axis and keepdims", arrays.axes, numpy=True),
+    _Path("on many slices", arrays.many_slices, numpy=True),
+    _Path("on slices of unequal sizes", arrays.unequal_slices, numpy=True),
+    _Path("with zero counts", missing.zero_counts),
+    _Path("with a value that is not finite", missing.not_finite),
+    _Path("with nan_policy", missing.policies, numpy=True),
+    _Path("with masks", missing.masks, numpy=True),
+    _Path("on empty summaries", summaries.empty),
+    _Path("on stored summaries", summaries.stored),
+    _Path("on summaries of known moments", summaries.from_moments),
+    _Path("on summaries of slices", summaries.sliced, numpy=True),
+    _Path("far from zero", magnitudes.offsets),
+    _Path("on huge and tiny values", magnitudes.scales),
+    _Path("on constant data", magnitudes.constant),
+    _Path("at a tie", ties.in_each_type, since=(0, 1, 1)),
+    _Path("on a small census", sizes.small_census, since=(0, 1, 1)),
+    _Path("on bad input", plain.refusals),
+]
+
+
+def try_formula(caller: Caller, known: Known) -> None:
+    """Make the plain calls at one point."""
+    _try(_OF_FORMULAS, caller, known)
+
+
+def try_sizes(caller: Caller, known: Known) -> None:
+    """Try a formula from its fewest rows to a billion."""
+    _try(_OF_SIZES, caller, known)
+
+
+def try_run_time(caller: Caller, known: Known) -> None:
+    """Take every other path by which data reach a formula."""
+    _try(_OF_RUN_TIME, caller, known)
+
+
+def untried(release: tuple[int, ...]) -> list[str]:
+    """Name the paths that the modules of a release are known to get wrong."""
+    return [path.how for path in _OF_RUN_TIME if release < path.since]
+
+
+def _try(paths: list[_Path], caller: Caller, known: Known) -> None:
+    for path in paths:
+        if caller.module.release >= path.since and not (path.numpy and caller.exact):
+            with trying(path.how):
+                path.run(caller, known)

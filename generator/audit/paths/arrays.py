@@ -1,0 +1,143 @@
+"""Long vectors, and arrays of many slices."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+from unittest import mock
+
+import numpy as np
+
+from ..calls import Caller, Data, agree, agree_nan, each, trying
+from ..comparison import Mismatch
+from ..rounding import Known
+from .sizes import grown
+
+# Past the lengths at which a module changes its way of summing, and past two blocks.
+_LENGTHS = (300, 5_000, 600_000)
+_STDLIB_LENGTH = 2_500
+_SLICES = 40_000
+
+
+def lengthened(caller: Caller, known: Known, length: int) -> Known:
+    """Return the value on about so many rows."""
+    return caller.known(known, [grown(rows, length) for rows in known.point.data])
+
+
+def drifting(caller: Caller, known: Known, kind: Any = float) -> Data:
+    """Return arrays whose rows are half shuffled, so that no two blocks are alike."""
+    data = []
+    for columns, counts in zip(caller.distinct(known, kind), caller.counts(known)):
+        rows = np.repeat(np.arange(len(counts)), counts)
+        others = np.random.default_rng(0).permutation(rows[::2])
+        rows[::2] = others
+        data.append([np.array(column)[rows] for column in columns])
+    return data
+
+
+def sibling(caller: Caller, known: Known) -> Known:
+    """Return the value on as many rows, which are counted differently."""
+    data = [replace(rows, counts=rows.counts[::-1]) for rows in known.point.data]
+    return caller.known(known, data)
+
+
+def agree_all(result: Any, known: Sequence[Known], which: Any) -> None:
+    """Compare each slice with the known value that `which` has in its place."""
+    if np.shape(result) != np.shape(which):
+        raise Mismatch(f"it returns the shape {np.shape(result)}, not {which.shape}")
+    for place, own in enumerate(known):
+        values = np.asarray(result)[which == place]
+        for value in {values.min(), values.max()} if values.size else ():
+            agree(value, own)
+
+
+def long_vectors(caller: Caller, known: Known) -> None:
+    """Pass long arrays, with and without counts."""
+    for length in [_STDLIB_LENGTH] if caller.exact else _LENGTHS:
+        own = lengthened(caller, known, length)
+        data = drifting(caller, own)
+        with trying(f"of {len(data[0][0]):,} rows"):
+            caller.check(own, data)
+            twice = [
+                replace(rows, counts=tuple(2 * count for count in rows.counts))
+                for rows in own.point.data
+            ]
+            counts = [np.full(len(sample[0]), 2) for sample in data]
+            caller.check(caller.known(own, twice), data, counts=counts)
+
+
+def many_blocks(caller: Caller, known: Known) -> None:
+    """Shrink the blocks, so that there are as many as in fifty million rows."""
+    own = lengthened(caller, known, _LENGTHS[-1])
+    with mock.patch.dict(vars(caller.module.loaded), _WORKING_VALUES=0):
+        caller.check(own, drifting(caller, own))
+
+
+def slices(caller: Caller, pair: Sequence[Known], which: Any) -> Data:
+    """Return arrays of the shape (rows, *which.shape)."""
+    both = [drifting(caller, own) for own in pair]
+    return each(lambda *columns: np.stack(columns, axis=1)[:, which], *both)
+
+
+def axes(caller: Caller, known: Known) -> None:
+    """Put the rows along each axis, along two, and along all."""
+    which = np.array([[0, 1, 1], [1, 1, 0]])
+    for own in known, lengthened(caller, known, _LENGTHS[1]):
+        pair = own, sibling(caller, own)
+        if any(one.value is None for one in pair):
+            continue
+        data = slices(caller, pair, which)
+        agree_all(caller.call(own, data), pair, which)
+        for axis in 1, -1:
+            moved = each(partial(np.moveaxis, source=0, destination=axis), data)
+            moved = each(np.ascontiguousarray, moved)
+            agree_all(caller.call(own, moved, axis=axis), pair, which)
+            kept = caller.call(own, moved, axis=axis, keepdims=True)
+            agree_all(kept, pair, np.expand_dims(which, axis))
+        vectors = drifting(caller, own)
+        kept = caller.call(own, vectors, keepdims=True)
+        agree_all(kept, pair, np.array([0]))
+    _several_axes(caller, known)
+
+
+def _several_axes(caller: Caller, known: Known) -> None:
+    """Split the rows between two axes: one half is a sample, and the other its sibling."""
+    other = sibling(caller, known)
+    joined = [
+        replace(a, counts=tuple(map(sum, zip(a.counts, b.counts))))
+        for a, b in zip(known.point.data, other.point.data)
+    ]
+    both = caller.known(known, joined)
+    if both.value is not None:
+        data = slices(caller, [known, other], np.array([[0, 1], [1, 0], [0, 1]]))
+        agree_all(caller.call(both, data, axis=(0, 2)), [both], np.zeros(3))
+        caller.check(both, each(lambda array: array[:, 0], data), axis=None)
+        caller.refuses("an axis that the data lack", both, data, axis=3)
+
+
+def many_slices(caller: Caller, known: Known) -> None:
+    """Pass more slices than are measured, or evaluated, at once."""
+    pair = known, sibling(caller, known)
+    if pair[1].value is not None:
+        which = np.random.default_rng(0).integers(2, size=_SLICES)
+        agree_all(caller.call(known, slices(caller, pair, which)), pair, which)
+
+
+def unequal_slices(caller: Caller, known: Known) -> None:
+    """Give each slice its own counts, and one of them none."""
+    rows = [replace(r, counts=(*r.counts[:-1], 3)) for r in known.point.data]
+    pair = known, caller.known(known, rows)
+    if pair[1].value is None:
+        return
+    which = np.array([1, 0, 1])
+    data = each(lambda own: np.tile(own, (4, 1)).T, caller.distinct(known))
+    counts = [
+        np.array([b, a, b, [0] * len(a)]).T for a, b in zip(*map(caller.counts, pair))
+    ]
+    *results, empty = caller.call(known, data, counts=counts)
+    agree_all(results, pair, which)
+    agree_nan(empty)
+    shared = caller.call(
+        known, each(np.transpose, data), counts=caller.counts(known), axis=1
+    )
+    agree_all(shared, pair, np.zeros(4))

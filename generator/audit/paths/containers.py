@@ -1,0 +1,64 @@
+"""The same numbers in other types, and in other containers."""
+
+from decimal import Decimal
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..calls import Caller, each
+from ..rounding import Known
+from .arrays import agree_all
+from .magnitudes import changed
+
+
+class _Table:
+    """What a module looks for in a data frame."""
+
+    columns: Any = ()
+
+    def __init__(self, *columns: Any) -> None:
+        self.columns = columns
+
+    def items(self) -> Any:
+        return enumerate(self.columns)
+
+
+def numbers(caller: Caller, known: Known) -> None:
+    """Pass decimals, long and short floats, small integers and truth values."""
+    floats = caller.columns(known)
+    caller.check(known, each(lambda column: list(map(Decimal, column)), floats))
+    caller.check(known, caller.columns(known, Fraction))
+    caller.check(known, each(lambda column: np.array(column, np.longdouble), floats))
+    for kind, change in [
+        (np.float32, lambda value: Fraction(int(value * 512) % 2**20, 512)),
+        (np.int8, lambda value: int(value * 64) % 255 - 127),
+        (np.uint8, lambda value: int(value * 64) % 255 + 1),
+        (np.bool_, lambda value: int(value * 256) % 2),
+    ]:
+        own = changed(caller, known, change)
+        caller.check(own, each(partial(np.array, dtype=kind), caller.columns(own)))
+
+
+def iterables(caller: Caller, known: Known) -> None:
+    """Pass tuples, iterators, and arrays that are views of every other value."""
+    for kind in tuple, iter, lambda column: np.repeat(column, 2)[::2]:
+        caller.check(known, each(kind, caller.columns(known)))
+
+
+def mixed(caller: Caller, known: Known) -> None:
+    """Stack a masked row under a plain one, and huge integers beside floats."""
+
+    def stacked(column: list[float]) -> list[Any]:
+        return [[value] * 2 for value in column] + [np.ma.array([1, 1], mask=True)]
+
+    result = caller.call(known, each(stacked, caller.columns(known)))
+    agree_all(result, [known], np.zeros(2))
+    whole = changed(caller, known, lambda value: int(value * 512) % 10**6 + 10**18)
+    if whole.value is not None:
+        integers = each(np.array, caller.columns(whole, int))
+        tables = each(_Table, each(np.array, caller.columns(known)), integers)
+        agree_all(caller.call(known, tables), [known, whole], np.arange(2))
+        holed = each(lambda column: [*column, np.nan], caller.columns(whole, int))
+        caller.check(whole, holed, nan_policy="omit")

@@ -1,0 +1,70 @@
+"""Rows that must not count, and rows that must spoil the result."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..calls import Caller, Data, agree, agree_nan, each
+from ..rounding import Known
+from .arrays import drifting, lengthened
+
+_JUNK = [1e300, math.nan, -math.inf, 0.0]
+
+
+def _with_row(data: Data, value: Any) -> Data:
+    """Insert a row into each sample, which has this value in its last column alone."""
+    return [
+        [[own[0], own[0], *own[1:]] for own in others] + [[last[0], value, *last[1:]]]
+        for *others, last in data
+    ]
+
+
+def zero_counts(caller: Caller, known: Known) -> None:
+    """Add rows of junk that were observed no times."""
+    data = each(lambda column: [*_JUNK, *column], caller.distinct(known))
+    counts = [[0] * len(_JUNK) + own for own in caller.counts(known)]
+    caller.check(known, data, counts=counts)
+
+
+def not_finite(caller: Caller, known: Known) -> None:
+    """Put in a nan, which no condition may hide."""
+    data = _with_row(caller.columns(known), math.nan)
+    for own in data, each(np.array, data):
+        agree_nan(caller.call(known, own))
+    summary = caller.summarize(known, data) + caller.summarize(
+        known, caller.columns(known)
+    )
+    agree_nan(
+        caller.callable(summary, **caller.keywords(lengthened(caller, known, 999)))
+    )
+
+
+def policies(caller: Caller, known: Known) -> None:
+    """Omit a nan, refuse it, and keep it to its own slice."""
+    clean = each(np.array, caller.columns(known))
+    holed = each(np.array, _with_row(clean, math.nan))
+    caller.check(known, holed, nan_policy="omit")
+    caller.check(known, _with_row(caller.columns(known), None), nan_policy="omit")
+    counts = [[own[0], 2, *own[1:]] for own in caller.counts(known)]
+    distinct = _with_row(caller.distinct(known), math.nan)
+    caller.check(known, distinct, nan_policy="omit", counts=counts)
+    caller.check(known, clean, nan_policy="raise")
+    caller.refuses("a nan that should raise", known, holed, nan_policy="raise")
+    caller.refuses("an unknown policy", known, clean, nan_policy="ignore")
+    pairs = each(lambda a, b: np.stack([a, b[:-1]], axis=1), clean, holed)
+    first, second = caller.call(known, pairs)
+    agree(first, known)
+    agree_nan(second)
+    long = lengthened(caller, known, 5_000)
+    gapped = each(lambda a: np.insert(a, [9, 999], np.nan), drifting(caller, long))
+    caller.check(long, gapped, nan_policy="omit")
+
+
+def masks(caller: Caller, known: Known) -> None:
+    """Mask a row of junk: in one column, and in the counts."""
+    data = _with_row(caller.columns(known), _JUNK[0])
+    masked = each(lambda column: np.ma.masked_equal(column, _JUNK[0]), data)
+    caller.check(known, masked)
+    counts = [np.ma.masked_equal([c[0], 99, *c[1:]], 99) for c in caller.counts(known)]
+    caller.check(known, _with_row(caller.distinct(known), _JUNK[0]), counts=counts)

@@ -1,0 +1,72 @@
+"""The everyday calls, and those that must be refused."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from ...codegen.signature import Signature, takes_population
+from ..calls import Caller, agree, each
+from ..comparison import Mismatch
+from ..rounding import Known
+
+
+def lists(caller: Caller, known: Known) -> None:
+    """Pass floats, and to the stdlib back end the fractions that it keeps exact."""
+    caller.check(known, caller.columns(known))
+    if caller.exact:
+        caller.check(known, caller.columns(known, Fraction))
+
+
+def float_arrays(caller: Caller, known: Known) -> None:
+    """Pass short arrays of float64, which have a way of their own."""
+    caller.check(known, each(np.array, caller.columns(known)))
+
+
+def defaults(caller: Caller, known: Known) -> None:
+    """Leave out the order and the population size, where they have these values."""
+    entry, keywords = caller.function.entry, caller.keywords(known)
+    if entry.orders and keywords["order"] == entry.options.order:
+        del keywords["order"]
+    if entry.optional_population and not known.point.designs[0].N:
+        del keywords["population_size"]
+    if keywords != caller.keywords(known):
+        arguments = caller.arguments(caller.columns(known))
+        agree(caller.callable(*arguments, **keywords), known)
+
+
+def counted(caller: Caller, known: Known) -> None:
+    """Pass each row once, with its count."""
+    data, counts = caller.distinct(known), caller.counts(known)
+    caller.check(known, data if caller.exact else each(np.array, data), counts=counts)
+
+
+def refusals(caller: Caller, known: Known) -> None:
+    """Pass what could only give a wrong number."""
+    data, counts = caller.distinct(known), caller.counts(known)
+    for what, first in ("a negative count", -1), ("a fractional count", 2.5):
+        wrong = [[first, *own[1:]] for own in counts]
+        caller.refuses(what, known, data, counts=wrong)
+    caller.refuses("too few counts", known, data, counts=[own[1:] for own in counts])
+    data = caller.columns(known)
+    caller.refuses("text", known, each(lambda own: list(map(str, own)), data))
+    caller.refuses("complex numbers", known, each(lambda c: np.array(c) + 1j, data))
+    if len(data[0]) > 1:
+        shorter = [[data[0][0][1:], *data[0][1:]], *data[1:]]
+        caller.refuses("columns of unequal lengths", known, shorter)
+    if takes_population(caller.function):
+        for what, change in ("too small", -1), ("fractional", 0.5):
+            sizes = [rows.size + change for rows in known.point.data]
+            caller.refuses(f"a {what} population", known, data, population_size=sizes)
+    if caller.function.entry.resample == "without":
+        caller.refuses("too large a resample", known, data, m=len(data[0][0]) + 1)
+    names = Signature.of(caller.function)
+    for keyword in names.choices.values():
+        caller.refuses(f"{keyword}=-1", known, data, **{keyword: -1})
+    for keyword in names.parameters.values():
+        caller.refuses(f"{keyword}=nan", known, data, **{keyword: np.nan})
+    summary = caller.summarize(known, data)
+    try:
+        caller.callable(summary, **caller.keywords(known, counts=counts))
+    except TypeError:
+        return
+    raise Mismatch("it accepts counts for a summary")

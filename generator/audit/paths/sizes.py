@@ -1,0 +1,87 @@
+"""Samples from the fewest rows to a billion, in populations from a census to 1e12."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import product
+from operator import itemgetter
+
+from ...codegen.signature import takes_population
+from ..calls import Caller, each, trying
+from ..comparison import Mismatch
+from ..oracles import Design, Rows
+from ..rounding import Known
+
+_LARGEST_SAMPLE = 10**9
+_LARGEST_POPULATION = 10**12
+
+
+def grown(rows: Rows, size: int) -> Rows:
+    """Return the same rows with unequal counts, which add up to about `size`."""
+    shares = [3 + place * 5 % 7 for place in range(len(rows.counts))]
+    counts = (size * share // sum(shares) + 1 for share in shares)
+    return replace(rows, counts=tuple(counts))
+
+
+def smallest(caller: Caller, known: Known) -> None:
+    """See that the fewest rows that will do are taken, and one fewer refused."""
+    function, case = caller.function, caller.case
+    least, data = function.min_sizes(case), caller.distinct(known)
+    if function.entry.resample:
+        [m] = case.formula.min_sizes()
+        if function.entry.resample == "without" and m > least[0]:
+            return
+        known = replace(known, point=replace(known.point, designs=[Design(m)]))
+    for short in [None, *range(len(least))]:
+        sizes = [n - (sample == short) for sample, n in enumerate(least)]
+        part = [[column[:n] for column in own] for own, n in zip(data, sizes)]
+        try:
+            caller.call(known, part)
+        except ValueError as error:
+            if short is None and "at least" in str(error):
+                raise Mismatch(f"it refuses enough data: {error}") from error
+        else:
+            if short is not None:
+                raise Mismatch(f"it accepts {sizes[short]} rows, which are too few")
+
+
+def large(caller: Caller, known: Known) -> None:
+    """Let counts stand for the rows, wherever sizes might cancel or overflow."""
+    for data in _samples(known.point.data):
+        sizes = [rows.size for rows in data]
+        for populations in _populations(caller, sizes):
+            own = caller.known(known, data, populations)
+            with trying(_named("n", sizes) + _named(" and N", populations)):
+                caller.check(own, caller.distinct(own), counts=caller.counts(own))
+
+
+def _samples(small: Sequence[Rows]) -> Iterator[Sequence[Rows]]:
+    huge = [grown(rows, _LARGEST_SAMPLE // (1 + at)) for at, rows in enumerate(small)]
+    yield from (small, huge)
+    if len(small) > 1:
+        yield from ([huge[0], *small[1:]], [small[0], *huge[1:]])
+
+
+def _populations(caller: Caller, sizes: list[int]) -> Iterator[list[int | None]]:
+    if not takes_population(caller.function):
+        yield []
+        return
+    vast = [_LARGEST_POPULATION // (1 + 2 * at) for at in range(len(sizes))]
+    near = [n + 2 + at for at, n in enumerate(sizes)]
+    pairs = product([vast, near], repeat=2)
+    yield from map(list, dict.fromkeys((a[0], *b[1:]) for a, b in pairs))
+    yield list(sizes)
+
+
+def _named(name: str, sizes: Sequence[int | None]) -> str:
+    return f"{name} = {', '.join(map(str, sizes))}" if sizes else ""
+
+
+def small_census(caller: Caller, known: Known) -> None:
+    """See that a census of one or two units has a variance of 0."""
+    if not (caller.function.twin and takes_population(caller.function)):
+        return
+    for n in 1, 2:
+        data = each(itemgetter(slice(n)), caller.distinct(known))
+        result = caller.call(known, data, population_size=[n] * len(data))
+        if result != 0:
+            raise Mismatch(f"it returns a variance of {result}, not 0")

@@ -1,0 +1,71 @@
+"""Rows on a threshold such as 0.1, which each type of number holds in its own way."""
+
+from dataclasses import replace
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from ...language.tree import (
+    COMPARISONS,
+    Number,
+    Parameter,
+    Variable,
+    children,
+    operator_of,
+)
+from ..calls import Caller, each, trying
+from ..rounding import Known
+from ..trials import rough_parts
+
+_FLOAT32_DIGITS = 4
+
+
+def _decimal(value: Fraction) -> Decimal:
+    return Decimal(repr(float(value)))
+
+
+def in_each_type(caller: Caller, known: Known) -> None:
+    """Put a row on each constant and parameter that a column is compared with."""
+    point = known.point
+    parameters = {
+        name: round(Fraction(value), 3) for name, value in point.parameters.items()
+    }
+    levels: list[tuple[str, Fraction]] = []
+    for part in rough_parts([caller.case.target.tree]):
+        match sorted(children(part), key=lambda node: not isinstance(node, Variable)):
+            case _ if operator_of(part) not in COMPARISONS:
+                pass
+            case [Variable(name), Number(level)]:
+                levels.append((name, level))
+            case [Variable(name), Parameter(parameter)]:
+                levels.append((name, parameters[parameter]))
+            case _:
+                return  # arithmetic comes before the comparison, and is rounded
+    for name, level in levels:
+        data = [
+            (
+                replace(
+                    rows,
+                    columns={**rows.columns, name: (level, *rows.columns[name][1:])},
+                )
+                if name in rows.columns
+                else rows
+            )
+            for rows in point.data
+        ]
+        own = replace(known, point=replace(point, data=data, parameters=parameters))
+        if Fraction(_decimal(level)) == level:
+            with trying(f"{name} = {_decimal(level)}"):
+                _in_each_type(caller, own)
+
+
+def _in_each_type(caller: Caller, known: Known) -> None:
+    kinds: list[Any] = [float, _decimal]
+    for kind in kinds:
+        caller.check(known, caller.columns(known, kind))
+    floats = caller.columns(known)
+    if all(1e-3 < abs(v) < 1e3 for own in floats for column in own for v in column):
+        short = each(lambda column: np.array(column, np.float32), floats)
+        caller.check(replace(known, digits=_FLOAT32_DIGITS), short)

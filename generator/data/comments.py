@@ -3,18 +3,19 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 
 from .dialect import Dialect
 from .numbers import is_missing, is_number, is_value
-from .table import Head, Layout, counts_rows, fits, is_blank
+from .table import Head, Layout, counts_rows, fits, is_blank, plural
 
 _MARK = r"(?:#+|%+|//)"
 _PROSE = rf"{_MARK}(?:\s|$)"
 # But not a spreadsheet's #N/A, #DIV/0! or #¡VALOR!
 _COMMENT = re.compile(rf"{_PROSE}|#(?![Nn]/[Aa]\b|[A-Z][A-Z/0]*$|\S+[!?]$)")
 _NUMERIC = re.compile(r"\s*[-+\u2212]?[.,]?[0-9]")  # a number, a date or a time
+_UNITS = re.compile(r"[(\[/%]|^[^A-Za-z]*$")  # or a rule, under the names
 
 
 def is_marked(cell: str) -> bool:
@@ -35,30 +36,55 @@ def comment_rows(head: Head) -> set[int]:
     return {r for r in head if r < data or re.match(_PROSE, head[r][0].lstrip())}
 
 
-def as_names(head: Head, dialect: Dialect) -> tuple[Head, Head]:
+@dataclass(frozen=True)
+class Misfit:
+    """The words of a comment above the table, and why they do not name its columns."""
+
+    names: list[str]
+    reason: str
+
+
+def as_names(head: Head, dialect: Dialect) -> tuple[Head, list[Misfit]]:
     """Return the head with each comment as a row of names, and the comments that misfit.
 
     numpy.savetxt puts "# " before a header, and joins its names as the caller chose.
     A comment that does not have one name for each cell names nothing.
     """
     comments = comment_rows(head)
-    rows = [cells for row, cells in head.items() if row not in comments]
-    if not rows:
-        return head, {}
-    numeric = [cells for cells in rows if any(map(is_value, cells))] or rows
-    ((width, _),) = Counter(map(len, numeric)).most_common(1)
-    data = [cells for cells in numeric if len(cells) == width]
-    named, misfits = dict(head), {}
-    for row in comments:
-        ways = _ways(head[row], dialect, data)
-        fitting = [names for names in ways if fits(data[0], names)]
-        if fitting and len(fitting[0]) == width:
-            named[row] = fitting[0]
-        elif fitting and all(fits(cells, fitting[0]) for cells in data):
-            named[row] = fitting[0]
+    rows = {row: cells for row, cells in head.items() if row not in comments}
+    if not (rows and comments):
+        return head, []
+    numeric = {r: cells for r, cells in rows.items() if any(map(is_value, cells))}
+    ((width, _),) = Counter(map(len, (numeric or rows).values())).most_common(1)
+    data = {r: cells for r, cells in (numeric or rows).items() if len(cells) == width}
+    named = head | dict.fromkeys(comments, ["#"])
+    misfits, lower = [], None
+    for row in sorted((row for row in comments if row < min(data)), reverse=True):
+        ways = _ways(head[row], dialect, list(data.values()))
+        names = next((way for way in ways if _name_all(way, data.values())), None)
+        if names is None:
+            names = max(ways, key=len)
+            reason = (
+                f"the comment in row {row} has {plural(len(names), 'name')}, but row "
+                f"{min(data)} has {plural(width, 'cell')}. Give each column one name, "
+                "or call the columns x1, x2 and so on."
+            )
+        elif lower and dialect.aligned:  # any sentence may have the right length
+            reason = (
+                f"the comments in rows {row} and {lower} both have a word for each "
+                f"column. If row {row} has the names, give --skip-rows {lower}."
+            )
         else:
-            named[row], misfits[row] = ["#"], max(ways, key=len)
+            named[row] = names
+            lower = lower if _UNITS.search(" ".join(names)) else row
+            continue
+        if min(rows) in numeric:
+            misfits.append(Misfit(names, reason))
     return named, misfits
+
+
+def _name_all(names: list[str], data: Collection[list[str]]) -> bool:
+    return all(fits(cells, names) for cells in data)
 
 
 def _ways(
@@ -68,15 +94,14 @@ def _ways(
     bare = [re.sub(rf"^\s*{_MARK}", "", cells[0]), *cells[1:]]
     if is_blank(bare[:1]):
         del bare[0]
-    ways = [bare if dialect.aligned else cells, bare]
-    if dialect.aligned and counts_rows([row[0] for row in data]):
-        if not all(map(is_number, data[0])):
-            ways.append(cells)  # a ranking, in which # is a column
-    if dialect.aligned or len(bare) == 1:
-        text = " ".join(bare).strip()
-        ways.append(
-            re.split(r"\s*[,;]\s*" if re.search("[,;]", text) else r"\s+", text)
-        )
+    text = " ".join(bare).strip()
+    listed = re.split(r"\s*[,;]\s*", text)
+    if not dialect.aligned:
+        words = listed if listed[1:] else text.split()
+        return [cells, bare, words] if len(bare) == 1 else [cells, bare]
+    ways = [listed, bare] if listed[1:] else [bare]
+    if counts_rows([row[0] for row in data]) and not all(map(is_number, data[0])):
+        ways.append(cells)  # a ranking, in which # is a column
     return ways
 
 
@@ -91,7 +116,7 @@ class Comments:
 
     @classmethod
     def of(
-        cls, body: Sequence[list[str]], width: int, dialect: Dialect, layout: Layout
+        cls, body: Iterable[list[str]], width: int, dialect: Dialect, layout: Layout
     ) -> "Comments":
         """Judge by the first rows that have no mark whether rows begin with numbers."""
         first = [cells[0] for cells in body if not is_missing(cells[0], layout)]
@@ -119,4 +144,5 @@ class Comments:
             return True
         if re.fullmatch(r"\s*#{3,}\s*", cells[0]):  # a value too wide for its cell
             return False
-        return self.among_numbers or not any(map(is_value, cells))
+        hashed = self.among_numbers and cells[0].lstrip().startswith("#")
+        return hashed or not any(map(is_value, cells))

@@ -13,6 +13,7 @@ from ..errors import LowbiasError
 from ..files import marked_encoding
 from .comments import Comments
 from .header import locate
+from .row_names import ROW_NAMES_HINT
 from .table import Block, Layout, Note, Request, Table, fits, is_blank, plural
 from .top import Top, read_top
 
@@ -77,7 +78,7 @@ def _piece(file: IO[str], size: int | None = None) -> str:
 
 def _blocks(text: str, file: IO[str], top: Top, layout: Layout) -> Iterator[Block]:
     dialect, names, row = top.dialect, top.header.names, top.header.start
-    comments = Comments.of(top.body, len(names), dialect, layout)
+    comments = Comments.of(top.body.values(), len(names), dialect, layout)
     while text:
         is_comment = comments.holds if comments.are_in(text) else None
         if not is_comment and (cells := dialect.regular(text, len(names))):
@@ -93,13 +94,13 @@ def _blocks(text: str, file: IO[str], top: Top, layout: Layout) -> Iterator[Bloc
                 elif record is None:
                     remarks.append(row)
                 elif not is_blank(record):
-                    records[row] = _fit(record, names, row)
+                    records[row] = _fit(record, names, row, top.header.start)
                 row += 1
             yield Block.from_records(records, remarks)
         text = _piece(file)
 
 
-def _fit(cells: list[str], names: list[str], row: int) -> list[str]:
+def _fit(cells: list[str], names: list[str], row: int, start: int) -> list[str]:
     """Return a row at the header's length, if they differ only by empty ends."""
     if len(cells) == len(names):
         return cells
@@ -110,6 +111,8 @@ def _fit(cells: list[str], names: list[str], row: int) -> list[str]:
         if len(cells) > len(names)
         else f"If it is not data, leave it out with --skip-rows {row}."
     )
+    if row == start and len(cells) == len(names) + 1:
+        hint += f" {ROW_NAMES_HINT}"
     raise LowbiasError(
         f"row {row} has {plural(len(cells), 'cell')}, but the table has "
         f"{plural(len(names), 'column')}. {hint}"

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 
 from ..errors import LowbiasError, suggestion
@@ -109,8 +109,15 @@ def _is_data(
     values = [cell.strip(PADDING) for cell in first if is_value(cell)]
     if not numbered:  # whole numbers beside a word are as likely years, as names
         return not all(map(str.isdigit, values))
+    if below and _are_years(values) and not _are_years(filter(is_value, below[0])):
+        return False
     lacking = any(is_missing(cell, layout) and not is_blank([cell]) for cell in first)
     return bool(values) or lacking
+
+
+def _are_years(cells: Iterable[str]) -> bool:
+    years = [bool(re.fullmatch(r"\s*(19|20)[0-9]{2}\s*", cell)) for cell in cells]
+    return len(years) > 1 and all(years)
 
 
 def describe(header: Header, head: Head, note: Note) -> None:

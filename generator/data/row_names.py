@@ -1,16 +1,28 @@
-"""A header that is one cell short, as R writes it over rows that begin with a name."""
+"""A header that is one cell short, as R writes it over rows that begin with a name.
+
+A stray separator also makes every row one cell longer: one that ends each row, a
+decimal comma, or a space in a number or in a name.
+"""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 from .dialect import Dialect
-from .header import positions_of
+from .header import fold, positions_of
 from .numbers import is_number, is_value
 from .table import Layout, Request, counts_rows, is_blank, quoted
 
-_FIX = "If the first cell of each row is its name, add a name for it to the header."
+ROW_NAMES_HINT = (
+    "If the first cell of each row is its name, add a name for it to the header."
+)
+# What people call a first column that tells the rows apart.
+_INDEX = re.compile(
+    r"(.*[ _.])?(id|no|nr|num|number|name|index|idx)\.?|[#int]|row|obs|case|rank"
+    r"|time|step|day|trial|run|sample|subject"
+)
 
 
 @dataclass(frozen=True)
@@ -22,69 +34,112 @@ class Verdict:
     fault: str | None = None
 
 
-def row_names(
-    names: list[str],
-    body: Sequence[list[str]],
-    lines: Sequence[str],
-    dialect: Dialect,
-    request: Request,
-    layout: Layout,
-) -> Verdict:
-    """Judge the first rows under a header, given as cells and as they are written.
+@dataclass(frozen=True)
+class Rows:
+    """The first rows under a header, as cells and as they are written."""
 
-    A stray separator also makes every row one cell longer: one that ends each row, a
-    decimal comma, or a space in a number or in a name.
-    """
-    if not body or any(len(cells) != len(names) + 1 for cells in body):
-        return Verdict()
-    first, *columns = zip(*body)
-    if any(is_blank([cell]) for cell in (*names, *first)) or len(set(first)) < len(
-        body
-    ):
-        return Verdict()
-    whole = all(re.fullmatch(r"\s*[0-9]+\s*", cell) for cell in first)
-    # R quotes the names of rows, even if they are numbers, and quotes no other number.
-    bare = rf"{re.escape(dialect.separator)}\s*[-0-9TFN]"
-    as_r = all(line.lstrip().startswith('"') for line in lines) and any(
-        re.search(bare, line) for line in lines
-    )
-    counted = counts_rows(first)
-    if as_r and (whole or any(line.rstrip().endswith('""') for line in lines)):
-        return Verdict(True)
-    if is_blank(columns[-1]):
-        if dialect.separator == " " and not as_r:
+    names: list[str]
+    cells: Sequence[list[str]]
+    lines: Sequence[str]
+    dialect: Dialect
+
+    def verdict(self, request: Request, layout: Layout) -> Verdict:
+        """Judge whether each row begins with its name."""
+        if {len(cells) for cells in self.cells} != {len(self.names) + 1}:
             return Verdict()
-        return _with_empty_end(names, counted and dialect.separator == "\t", request)
-    if as_r and dialect.separator != ",":
-        return Verdict(True)
-    if any(map(is_blank, columns)) or not any(map(is_value, sum(columns, ()))):
-        return Verdict()
-    if dialect.separator not in ", ":
-        return Verdict(whole or not any(map(is_number, first)))
-    if counted and dialect.separator == " ":
-        return Verdict(True)
-    if not (dialect.aligned or counted):
-        return Verdict()
-    if len(names) == 1 and all(map(is_number, lines)):
-        if layout.separator == " ":
-            return Verdict(True)
-        return Verdict(
-            doubt=f"{quoted(lines[0].strip())} is read as one number. {_FIX}"
+        first = self._columns[0]
+        if any(is_blank([cell]) for cell in (*self.names, *first)):
+            return Verdict()
+        if len(set(first)) < len(first):
+            return Verdict()
+        if is_blank(self._columns[-1]):
+            return self._with_empty_end(request)
+        if len(self.names) == 1 and all(map(is_number, self.lines)):
+            return self._of_one_number(layout)
+        return Verdict(self._are_named())
+
+    @cached_property
+    def _columns(self) -> list[tuple[str, ...]]:
+        return list(zip(*self.cells))
+
+    @cached_property
+    def _counted(self) -> bool:
+        return counts_rows(self._columns[0])
+
+    @cached_property
+    def _whole(self) -> bool:
+        return all(re.fullmatch(r"\s*[0-9]+\s*", cell) for cell in self._columns[0])
+
+    @cached_property
+    def _quoted_as_by_r(self) -> bool:
+        """R quotes the names of rows, even if they are numbers, and no other number."""
+        bare = rf"{re.escape(self.dialect.separator)}\s*[-0-9TFN]"
+        return all(line.lstrip().startswith('"') for line in self.lines) and any(
+            re.search(bare, line) for line in self.lines
         )
-    words = [not any(map(is_value, column)) for column in (first, *columns)]
-    split_name = any(left and right for left, right in pairwise(words))
-    return Verdict(dialect.aligned and (whole or words[0]) and not split_name)
+
+    def _are_named(self) -> bool:
+        separator, (_, *others) = self.dialect.separator, self._columns
+        if self._quoted_as_by_r:
+            may_split = separator == "," and all(map(_has_split_number, self.cells))
+            return self._whole or not may_split
+        words = [not any(map(is_value, column)) for column in self._columns]
+        if separator == "," or all(words[1:]):
+            return False
+        if all(cell.startswith("#") for cell in others[-1]):  # a comment ends each row
+            return False
+        if separator != " ":
+            # Whole numbers before words may as well be data before an unnamed remark.
+            return self._counted or words[0] or self._whole and not words[-1]
+        if any(map(is_blank, others)):  # columns that are two spaces apart
+            return False
+        if self._counted:
+            return True
+        split_name = any(left and right for left, right in pairwise(words))
+        filled = any(all(cells) for cells in self.cells)
+        return filled and not split_name and (words[0] or self._whole and not words[-1])
+
+    def _of_one_number(self, layout: Layout) -> Verdict:
+        """Judge rows such as 1 210 and 1,5 under a single name."""
+        spaced = self.dialect.separator == " "
+        if spaced and (self._counted or layout.separator == " "):
+            return Verdict(True)
+        if not (spaced or self._counted):
+            return Verdict()
+        example = quoted(self.lines[0].strip())
+        return Verdict(doubt=f"{example} is read as one number. {ROW_NAMES_HINT}")
+
+    def _with_empty_end(self, request: Request) -> Verdict:
+        """Judge rows that have an empty last column, or else end in a separator."""
+        separator, as_r = self.dialect.separator, self._quoted_as_by_r
+        if as_r and any(line.rstrip().endswith('""') for line in self.lines):
+            return Verdict(True)
+        fact = "every row ends in an empty cell that has no name"
+        left_out = Verdict(doubt=f"{fact}, which is left out. {ROW_NAMES_HINT}")
+        if separator == " " and not as_r:  # many programs leave a space after each cell
+            return left_out if self._counted else Verdict()
+        if _INDEX.fullmatch(fold(self.names[0])) and not counts_rows(self._columns[1]):
+            return left_out
+        if as_r and self._whole:
+            return Verdict(True)
+        # Nobody asks for a column that is empty, or for the rows' numbers alone.
+        wanted = set(positions_of(request.names, self.names))
+        if separator not in "\t " or len(self.names) - 1 in wanted:
+            return left_out
+        if as_r or (self._counted and wanted == {0}):
+            return Verdict(True)
+        if not self._counted:
+            return left_out
+        return Verdict(
+            fault=f"{fact}, or else begins with a number that has none. "
+            f"{ROW_NAMES_HINT} If not, end the header with a tab."
+        )
 
 
-def _with_empty_end(names: list[str], counted: bool, request: Request) -> Verdict:
-    """Judge rows that have an empty last column, or else end in a separator."""
-    doubt = "every row ends in an empty cell that has no name"
-    if not counted:
-        return Verdict(doubt=f"{doubt}, which is left out. {_FIX}")
-    # Nobody asks for a column that is empty, or for the mean of the rows' numbers.
-    wanted = positions_of(request.numbers, names)
-    if len(names) - 1 in wanted or 0 in wanted:
-        return Verdict(len(names) - 1 not in wanted)
-    return Verdict(
-        fault=f"{doubt}, or else begins with one. {_FIX} If not, end the header with a tab."
+def _has_split_number(cells: Sequence[str]) -> bool:
+    """Might a comma in this row, after its first cell, be part of a number?"""
+    return any(
+        left and is_number(f"{left},{right}")
+        for left, right in pairwise(cells[1:])
+        if right
     )

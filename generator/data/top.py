@@ -9,12 +9,14 @@ from functools import cached_property
 from itertools import chain
 
 from ..errors import LowbiasError
-from .comments import as_names, comment_rows, is_marked, is_prose
+from .comments import Misfit, as_names, comment_rows, is_marked, is_prose
 from .dialect import Dialect
 from .header import HEAD_ROWS, Header, describe, find_header, is_numbered, positions_of
 from .numbers import is_missing, is_value
-from .row_names import Verdict, row_names
+from .row_names import ROW_NAMES_HINT, Rows, Verdict
 from .table import Head, Layout, Note, Request, fits, is_blank, listing, plural, quoted
+
+_SINGLE_SPACES = Dialect(" ")  # as R separates cells, and so can write an empty one
 
 
 @dataclass(frozen=True)
@@ -24,16 +26,16 @@ class Top:
     dialect: Dialect
     head: Head
     header: Header
-    body: list[list[str]]  # the rows under the header that cannot be comments
+    body: Head  # the rows under the header that cannot be comments
     offset: int  # where in the text they begin
     verdict: Verdict
-    misfit: str | None  # why a comment that has a wanted name is not the header
+    misfits: Sequence[Misfit]  # the comments above the table that name no columns
 
     @cached_property
     def regularity(self) -> float:
         """Half for rows that are as long as the header, half for rows with a number."""
-        even = sum(fits(cells, self.header.names) for cells in self.body)
-        numeric = sum(any(map(is_value, cells)) for cells in self.body)
+        even = sum(fits(cells, self.header.names) for cells in self.body.values())
+        numeric = sum(any(map(is_value, cells)) for cells in self.body.values())
         return (even + numeric) / max(2 * len(self.body), 1)
 
     @property
@@ -49,14 +51,14 @@ def read_top(
     tops = list(_candidates(text, given, request, layout))
     # Spaces split any title or name, so they have more to prove.
     likely = [t for t in tops if given or not t.dialect.aligned or t.regularity > 0.75]
-    likely = [t for t in likely if t.dialect != Dialect(" ") or t.verdict.named]
+    likely = [t for t in likely if t.dialect != _SINGLE_SPACES or t.verdict.named]
     if not likely:
         raise LowbiasError("there are no rows to read")
     best = max(likely, key=lambda top: _rank(top, request, layout))
     if best.verdict.fault:
         raise LowbiasError(f"from row {best.header.start}, {best.verdict.fault}")
-    if best.header.found < len(request.names) and best.misfit:
-        raise LowbiasError(best.misfit)
+    if best.header.found < len(request.names):
+        _refuse_misfits(best, tops, request)
     if not (given or best.header.written) and best.header.found:
         _refuse_rivals(best, likely, request, layout)
     describe(best.header, best.head, note)
@@ -71,7 +73,6 @@ def _candidates(
     text: str, given: str | None, request: Request, layout: Layout
 ) -> Iterator[Top]:
     separators = given or ("\t;|, " if layout.decimal == "," else ",\t;| ")
-    # R separates by single spaces, and so can write an empty cell.
     dialects = [*map(Dialect, separators), *[Dialect(" ", True)] * (" " in separators)]
     for dialect in dialects:
         head, spans = _head(text, dialect, layout)
@@ -82,16 +83,15 @@ def _candidates(
         header = find_header(named, request, layout, comments)
         under = [row for row in head if row >= header.start]
         rows = [row for row in under if not is_marked(head[row][0])] or under
-        body, verdict = [head[row] for row in rows], Verdict()
+        body, verdict = {row: head[row] for row in rows}, Verdict()
         if header.written and header.start - 1 not in comments:
-            lines = [text[spans[row]] for row in rows]
-            verdict = row_names(header.names, body, lines, dialect, request, layout)
+            cells, lines = list(body.values()), [text[spans[row]] for row in rows]
+            verdict = Rows(header.names, cells, lines, dialect).verdict(request, layout)
         if verdict.named:
             header = replace(header, names=["", *header.names])
         own = spans[header.start - header.written]
         offset = own.stop if header.written else own.start
-        misfit = _misfit(misfits, head, comments, request)
-        yield Top(dialect, head, header, body, offset, verdict, misfit)
+        yield Top(dialect, head, header, body, offset, verdict, misfits)
 
 
 def _head(text: str, dialect: Dialect, layout: Layout) -> tuple[Head, dict[int, slice]]:
@@ -109,27 +109,35 @@ def _head(text: str, dialect: Dialect, layout: Layout) -> tuple[Head, dict[int, 
     return head, spans
 
 
-def _misfit(
-    misfits: Head, head: Head, comments: set[int], request: Request
-) -> str | None:
-    """Explain the lowest comment that has a wanted name, and stands over numbers."""
-    first = min(head.keys() - comments, default=0)
-    for row in sorted((row for row in misfits if row < first), reverse=True):
-        names, cells = misfits[row], head[first]
-        if positions_of(request.names, names) and any(map(is_value, cells)):
-            return (
-                f"the comment in row {row} has {plural(len(names), 'name')}, but row "
-                f"{first} has {plural(len(cells), 'cell')}. Give each column one name, "
-                "or call the columns x1, x2 and so on."
+def _refuse_misfits(best: Top, tops: Sequence[Top], request: Request) -> None:
+    """Say why a row that has the wanted names is not taken for the header."""
+    for misfit in best.misfits:
+        if positions_of(request.names, misfit.names):
+            raise LowbiasError(misfit.reason)
+    spaced = next((top for top in tops if top.dialect.aligned), None)
+    if best.splits or not (spaced and spaced.header.written):
+        return
+    if spaced.header.found < len(request.names):
+        return
+    names = spaced.header.names
+    if all(len(cells) == 1 for cells in spaced.body.values()):
+        return  # only the header has spaces
+    for row, cells in spaced.body.items():
+        if not fits(cells, names) and any(map(is_value, cells)):
+            hint = f" {ROW_NAMES_HINT}" if len(cells) == len(names) + 1 else ""
+            raise LowbiasError(
+                f"split at spaces, row {spaced.header.start - 1} has "
+                f"{plural(len(names), 'name')}, but row {row} has "
+                f"{plural(len(cells), 'cell')}. A cell that is empty or holds a space "
+                f"needs quotes.{hint}"
             )
-    return None
 
 
 def _rank(top: Top, request: Request, layout: Layout) -> tuple[float, ...]:
     header = top.header
-    rank = header.found, top.regularity, top.verdict.named, header.written
-    if header.written:
-        return rank
+    rank = header.found, top.regularity, header.written
+    if header.written:  # "1" 210 is a name and a number sooner than one number
+        return *rank, top.splits or top.verdict.named
     # With no header, go by the cells. Commas and spaces may be part of a number.
     numbered = all(map(is_numbered, request.names))
     split = numbered and top.splits
@@ -172,6 +180,6 @@ def _remark(best: Top, tops: Sequence[Top], note: Note) -> None:
     if header.written and header.names != best.head[header.start - 1]:
         row = header.start - 1
         note(f"the comment in row {row} names the columns: {listing(header.names)}")
-    doubts = [top.verdict.doubt for top in tops if top.header.found == header.found]
-    for doubt in list(filter(None, doubts))[:1]:
+    alike = [top for top in (best, *tops) if top.header.names == header.names]
+    if doubt := next(filter(None, (top.verdict.doubt for top in alike)), None):
         note(doubt)

@@ -29,25 +29,6 @@ def table(**columns):
     return file.getvalue()
 
 
-@pytest.fixture
-def run(cli, tmp_path):
-    def run(text, *arguments):
-        (tmp_path / "data.csv").write_bytes(text.encode())
-        return cli("estimate", tmp_path / "data.csv", *arguments)
-
-    return run
-
-
-@pytest.fixture
-def results(run):
-    def results(text, *arguments):
-        status, out, err = run(text, *arguments, "--format", "json")
-        assert status == 0, err
-        return json.loads(out)
-
-    return results
-
-
 def error_of_mean(values, population=float("inf")):
     n = len(values)
     return (statistics.variance(values) / n * (1 - n / population)) ** 0.5

@@ -14,27 +14,12 @@ from hypothesis import strategies as st
 
 from lowbias import LowbiasError
 from lowbias.data import delimited
-from lowbias.data.reader import join, read_columns
-from lowbias.data.table import Layout
+from lowbias.data.reader import join
 
 CLEAN = "town,Weight (kg),n\nÅs,61.5,3\nSüd,1234.25,1200\nÅs,-70.125,2\nÎle,0.5,4\n"
 NAMES = ["Weight (kg)", "n"]
 VALUES = [[61.5, 1234.25, -70.125, 0.5], [3, 1200, 2, 4]]
 EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
-
-
-@pytest.fixture
-def read(tmp_path):
-    """Write a file and read its columns as lists; `read.notes` holds what was said."""
-
-    def run(content, *names, **layout):
-        path = tmp_path / "data.csv"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        run.notes = []
-        columns = read_columns(path, names, Layout(**layout), run.notes.append)
-        return [column.tolist() for column in columns]
-
-    return run
 
 
 FORMS = {

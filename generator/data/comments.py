@@ -15,6 +15,7 @@ _PROSE = rf"{_MARK}(?:\s|$)"
 # But not a spreadsheet's #N/A, #DIV/0! or #¡VALOR!
 _COMMENT = re.compile(rf"{_PROSE}|#(?![Nn]/[Aa]\b|[A-Z][A-Z/0]*$|\S+[!?]$)")
 _NUMERIC = re.compile(r"\s*[-+\u2212]?[.,]?[0-9]")  # a number, a date or a time
+_OTHER_SEPARATOR = re.compile(r"[;|]|\S\t|[0-9] +[-0-9]")  # in a cell
 _UNITS = re.compile(r"[(\[/%]|^[^A-Za-z]*$")  # or a rule, under the names
 
 
@@ -30,27 +31,37 @@ def is_prose(line: str, dialect: Dialect) -> bool:
     )
 
 
-def comment_rows(head: Head) -> set[int]:
-    """Return the rows that cannot show where the data start, as a label #1 can."""
-    data = min((row for row in head if not is_marked(head[row][0])), default=0)
-    return {r for r in head if r < data or re.match(_PROSE, head[r][0].lstrip())}
+def comment_rows(head: Head, quoted: Collection[int] = ()) -> set[int]:
+    """Return the rows that cannot show where the data start, as a label #1 can.
+
+    A row that begins with a quote is a comment only if it has no other cell.
+    """
+    marked = {
+        row
+        for row, cells in head.items()
+        if is_marked(cells[0]) and (row not in quoted or is_blank(cells[1:]))
+    }
+    data = min(head.keys() - marked, default=0)
+    return {r for r in marked if r < data or re.match(_PROSE, head[r][0].lstrip())}
 
 
 @dataclass(frozen=True)
 class Misfit:
     """The words of a comment above the table, and why they do not name its columns."""
 
+    row: int
     names: list[str]
     reason: str
 
 
-def as_names(head: Head, dialect: Dialect) -> tuple[Head, list[Misfit]]:
+def as_names(
+    head: Head, comments: Collection[int], dialect: Dialect
+) -> tuple[Head, list[Misfit]]:
     """Return the head with each comment as a row of names, and the comments that misfit.
 
     numpy.savetxt puts "# " before a header, and joins its names as the caller chose.
     A comment that does not have one name for each cell names nothing.
     """
-    comments = comment_rows(head)
     rows = {row: cells for row, cells in head.items() if row not in comments}
     if not (rows and comments):
         return head, []
@@ -79,7 +90,7 @@ def as_names(head: Head, dialect: Dialect) -> tuple[Head, list[Misfit]]:
             lower = lower if _UNITS.search(" ".join(names)) else row
             continue
         if min(rows) in numeric:
-            misfits.append(Misfit(names, reason))
+            misfits.append(Misfit(row, names, reason))
     return named, misfits
 
 
@@ -97,8 +108,9 @@ def _ways(
     text = " ".join(bare).strip()
     listed = re.split(r"\s*[,;]\s*", text)
     if not dialect.aligned:
-        words = listed if listed[1:] else text.split()
-        return [cells, bare, words] if len(bare) == 1 else [cells, bare]
+        if len(bare) > 1 or any(map(_OTHER_SEPARATOR.search, data[0])):
+            return [cells, bare]
+        return [cells, bare, listed if listed[1:] else text.split()]
     ways = [listed, bare] if listed[1:] else [bare]
     if counts_rows([row[0] for row in data]) and not all(map(is_number, data[0])):
         ways.append(cells)  # a ranking, in which # is a column
@@ -140,7 +152,7 @@ class Comments:
             return False
         if not is_marked(cells[0]) or is_missing(cells[0], self.layout):
             return False
-        if len(cells) != self.width:
+        if len(cells) < self.width or not is_blank(cells[self.width :]):
             return True
         if re.fullmatch(r"\s*#{3,}\s*", cells[0]):  # a value too wide for its cell
             return False

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from ..errors import LowbiasError, suggestion
@@ -59,6 +59,9 @@ def find_header(
         below = (cells for r, cells in head.items() if row < r <= end)
         return any(is_value(c[i]) for c in below for i in under if i < len(c))
 
+    first = min(head.keys() - set(comments), default=None)
+    if first in rows:  # a comment above it only mentions the names
+        rows = rows[rows.index(first) :]
     row = rows[0]
     if row > min(head) and any(map(is_number, head[row])):
         if not numbers_under(row, max(head)):  # the name is only a value in the data
@@ -109,15 +112,14 @@ def _is_data(
     values = [cell.strip(PADDING) for cell in first if is_value(cell)]
     if not numbered:  # whole numbers beside a word are as likely years, as names
         return not all(map(str.isdigit, values))
-    if below and _are_years(values) and not _are_years(filter(is_value, below[0])):
-        return False
+    if values and below and all(map(_is_year, values)):
+        return any(_is_year(cell) for cells in below for cell in cells)
     lacking = any(is_missing(cell, layout) and not is_blank([cell]) for cell in first)
     return bool(values) or lacking
 
 
-def _are_years(cells: Iterable[str]) -> bool:
-    years = [bool(re.fullmatch(r"\s*(19|20)[0-9]{2}\s*", cell)) for cell in cells]
-    return len(years) > 1 and all(years)
+def _is_year(cell: str) -> bool:
+    return bool(re.fullmatch(r"\s*(19|20)[0-9]{2}\s*", cell))
 
 
 def describe(header: Header, head: Head, note: Note) -> None:

@@ -40,7 +40,7 @@ class Rows:
 
     names: list[str]
     cells: Sequence[list[str]]
-    lines: Sequence[str]
+    written: Sequence[str]  # the header's line, and then those of the rows
     dialect: Dialect
 
     def verdict(self, request: Request, layout: Layout) -> Verdict:
@@ -54,9 +54,13 @@ class Rows:
             return Verdict()
         if is_blank(self._columns[-1]):
             return self._with_empty_end(request)
-        if len(self.names) == 1 and all(map(is_number, self.lines)):
+        if len(self.names) == 1 and all(map(is_number, self._lines)):
             return self._of_one_number(layout)
         return Verdict(self._are_named())
+
+    @property
+    def _lines(self) -> Sequence[str]:
+        return self.written[1:]
 
     @cached_property
     def _columns(self) -> list[tuple[str, ...]]:
@@ -72,10 +76,10 @@ class Rows:
 
     @cached_property
     def _quoted_as_by_r(self) -> bool:
-        """R quotes the names of rows, even if they are numbers, and no other number."""
+        """R quotes all names, even if they are numbers, and no other number."""
         bare = rf"{re.escape(self.dialect.separator)}\s*[-0-9TFN]"
-        return all(line.lstrip().startswith('"') for line in self.lines) and any(
-            re.search(bare, line) for line in self.lines
+        return all(line.startswith('"') for line in self.written) and any(
+            re.search(bare, re.sub('"[^"]*"', '""', line)) for line in self._lines
         )
 
     def _are_named(self) -> bool:
@@ -106,13 +110,13 @@ class Rows:
             return Verdict(True)
         if not (spaced or self._counted):
             return Verdict()
-        example = quoted(self.lines[0].strip())
+        example = quoted(self._lines[0].strip())
         return Verdict(doubt=f"{example} is read as one number. {ROW_NAMES_HINT}")
 
     def _with_empty_end(self, request: Request) -> Verdict:
         """Judge rows that have an empty last column, or else end in a separator."""
         separator, as_r = self.dialect.separator, self._quoted_as_by_r
-        if as_r and any(line.rstrip().endswith('""') for line in self.lines):
+        if as_r and any(line.rstrip().endswith('""') for line in self._lines):
             return Verdict(True)
         fact = "every row ends in an empty cell that has no name"
         left_out = Verdict(doubt=f"{fact}, which is left out. {ROW_NAMES_HINT}")
@@ -122,17 +126,17 @@ class Rows:
             return left_out
         if as_r and self._whole:
             return Verdict(True)
-        # Nobody asks for a column that is empty, or for the rows' numbers alone.
+        # Nobody asks for a column that is empty, or for the rows' names alone.
         wanted = set(positions_of(request.names, self.names))
         if separator not in "\t " or len(self.names) - 1 in wanted:
             return left_out
-        if as_r or (self._counted and wanted == {0}):
-            return Verdict(True)
-        if not self._counted:
+        if not (as_r or self._counted):
             return left_out
+        if wanted == {0}:
+            return Verdict(True)
         return Verdict(
-            fault=f"{fact}, or else begins with a number that has none. "
-            f"{ROW_NAMES_HINT} If not, end the header with a tab."
+            fault=f"{fact}, or else begins with a cell that has none. "
+            f"{ROW_NAMES_HINT} If not, take the separator off the end of each row."
         )
 
 

@@ -43,6 +43,13 @@ class Top:
         """Is there more than one column?"""
         return sum(not is_blank([name]) for name in self.header.names) > 1
 
+    @property
+    def is_reworded(self) -> bool:
+        """Are the names the words of a comment, and not its cells?"""
+        if not self.header.written or self.verdict.named:
+            return False
+        return self.header.names != self.head[self.header.start - 1]
+
 
 def read_top(
     text: str, given: str | None, request: Request, layout: Layout, note: Note
@@ -57,8 +64,9 @@ def read_top(
     best = max(likely, key=lambda top: _rank(top, request, layout))
     if best.verdict.fault:
         raise LowbiasError(f"from row {best.header.start}, {best.verdict.fault}")
-    if best.header.found < len(request.names):
-        _refuse_misfits(best, tops, request)
+    _refuse_misfits(best, request)
+    if best.header.found < len(request.names) and not best.splits:
+        _refuse_ragged(tops, request)
     if not (given or best.header.written) and best.header.found:
         _refuse_rivals(best, likely, request, layout)
     describe(best.header, best.head, note)
@@ -78,15 +86,17 @@ def _candidates(
         head, spans = _head(text, dialect, layout)
         if not head:
             continue
-        named, misfits = as_names(head, dialect)
-        comments = comment_rows(head)
+        lines = {row: text[span].lstrip() for row, span in spans.items()}
+        comments = comment_rows(head, {row for row in head if lines[row][:1] == '"'})
+        named, misfits = as_names(head, comments, dialect)
         header = find_header(named, request, layout, comments)
         under = [row for row in head if row >= header.start]
         rows = [row for row in under if not is_marked(head[row][0])] or under
         body, verdict = {row: head[row] for row in rows}, Verdict()
         if header.written and header.start - 1 not in comments:
-            cells, lines = list(body.values()), [text[spans[row]] for row in rows]
-            verdict = Rows(header.names, cells, lines, dialect).verdict(request, layout)
+            written = [lines[row] for row in (header.start - 1, *rows)]
+            first = Rows(header.names, list(body.values()), written, dialect)
+            verdict = first.verdict(request, layout)
         if verdict.named:
             header = replace(header, names=["", *header.names])
         own = spans[header.start - header.written]
@@ -109,13 +119,20 @@ def _head(text: str, dialect: Dialect, layout: Layout) -> tuple[Head, dict[int, 
     return head, spans
 
 
-def _refuse_misfits(best: Top, tops: Sequence[Top], request: Request) -> None:
-    """Say why a row that has the wanted names is not taken for the header."""
+def _refuse_misfits(best: Top, request: Request) -> None:
+    """Refuse a comment that has a wanted name, unless a better header has them all."""
+    header = best.header
     for misfit in best.misfits:
-        if positions_of(request.names, misfit.names):
-            raise LowbiasError(misfit.reason)
+        lower = best.is_reworded and misfit.row >= header.start
+        if header.found < len(request.names) or lower:
+            if positions_of(request.names, misfit.names):
+                raise LowbiasError(misfit.reason)
+
+
+def _refuse_ragged(tops: Sequence[Top], request: Request) -> None:
+    """Say why spaces are not taken for the separator, if they show the wanted names."""
     spaced = next((top for top in tops if top.dialect.aligned), None)
-    if best.splits or not (spaced and spaced.header.written):
+    if not spaced or not spaced.header.written:
         return
     if spaced.header.found < len(request.names):
         return
@@ -142,7 +159,7 @@ def _rank(top: Top, request: Request, layout: Layout) -> tuple[float, ...]:
     numbered = all(map(is_numbered, request.names))
     split = numbered and top.splits
     numbers = all(is_value(c) or is_missing(c, layout) for c in top.head[header.start])
-    return *rank, split, numbers, split and top.dialect.separator not in ", "
+    return *rank, numbers, split, split and top.dialect.separator not in ", "
 
 
 def _refuse_rivals(
@@ -177,7 +194,7 @@ def _remark(best: Top, tops: Sequence[Top], note: Note) -> None:
     if best.verdict.named:
         note("the header is one cell short, so each row's first cell is its name")
         return
-    if header.written and header.names != best.head[header.start - 1]:
+    if best.is_reworded:
         row = header.start - 1
         note(f"the comment in row {row} names the columns: {listing(header.names)}")
     alike = [top for top in (best, *tops) if top.header.names == header.names]

@@ -119,3 +119,22 @@ def test_comments_in_later_pieces(read, monkeypatch):
 def test_a_mark_that_begins_no_comment(read, text):
     assert read(text, "y") == [[2, 4, 9]]
     assert read.notes == []
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "# x;y\n2,5;7\n4,5;8\n",
+        "# y\tx\n7\t2,5\n8\t4,5\n",
+        "# x in kg\n2019 id x\n7 1 2.5\n8 2 4.5\n",
+        'Report 2020\n\n"% cover" "x"\n7 2.5\n8 4.5\n',
+        "site,x\n# 1,2.5,\nb,4.5,\n",
+    ],
+)
+def test_a_mark_does_not_change_how_rows_are_split(read, text):
+    assert read(text, "x") == [[2.5, 4.5]]
+
+
+def test_a_sentence_does_not_stand_in_for_names_that_misfit(read):
+    with pytest.raises(LowbiasError, match="row 2 has 3 names, but row 3 has 4"):
+        read("# level is in ppm\n# date level trend\n1958 3 315.7 314.4\n", "level")

@@ -17,6 +17,8 @@ from lowbias import LowbiasError
         ("oak,2019,2020\nelm,2001,2005\n", [2019, 2001]),
         ("1 210\n2 228\n3 181\n", [210, 228, 181]),
         ("1,5 2,5\n3,5 4,5\n", [2.5, 4.5]),
+        ("a;7,5;\nb;3,5;\n", [7.5, 3.5]),
+        (";7,5\n;3,5\n", [7.5, 3.5]),
     ],
 )
 def test_the_first_row_is_data(read, text, x2):

@@ -134,7 +134,7 @@ def test_thousands_in_a_lone_column(read):
 @pytest.mark.parametrize(
     "text, cause",
     [
-        ("a\tx\tb\n1\t5\t8\t\n2\t7\t9\t\n", "or else begins with a number"),
+        ("a\tx\tb\n1\t5\t8\t\n2\t7\t9\t\n", "or else begins with a cell"),
         ("x,y\n1,2,5\n2,5,5\n", "has 3 cells.*add a name for it"),
         ('"id","x"\n"a",2,5\n"b",5,5\n', "as 1,5 may"),
         ("name x\nAnn Lee 3\nBob Ray 4\n", "row 1 has 2 names, but row 2 has 3 cells"),

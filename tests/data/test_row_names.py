@@ -35,6 +35,14 @@ def test_one_column_through_the_command(results):
     assert NAMED in results.said
 
 
+def test_as_the_population_of_a_study(cli, tmp_path):
+    path = tmp_path / "x.txt"
+    path.write_text(write_table({"x": X}))
+    quick = ["--sizes", "2", "--replicates", "50", "--orders-only"]
+    out = cli("study", "mean(x)", "--distribution", path, *quick)[1]
+    assert "true value 206.33333" in out
+
+
 @pytest.mark.parametrize("sep, quote", list(product(" \t;", [True, False])))
 @pytest.mark.parametrize("rows", [None, ["3", "17", "42"], ["a", "b", "c"]])
 def test_write_table(read, sep, quote, rows):

@@ -10,7 +10,7 @@ from math import comb
 from .generators import Group, InversePopulation, Moment, SampleSize
 from .polynomial import Monomial, Poly, factors, monomial
 from .ring import Ring
-from .sizes import lowest_powers, signed_content
+from .sizes import is_rational_in_sizes, lowest_powers, signed_content
 
 _LONGEST = 100_000  # terms that one substitution may form
 
@@ -66,7 +66,7 @@ def _parts(poly: Poly, group: int) -> Iterator[tuple[Monomial, Poly]]:
 def _cancelled(poly: Poly, group: int) -> Poly | None:
     """Multiply out a group's whole powers, or return None if no term is lost by it."""
     ring = poly.ring
-    [base] = ring.generators[group].arguments
+    poly, base = _opened(poly), _opened(*ring.generators[group].arguments)
     present = set(poly.indices()) - {group, *_sizes(ring)}
     # The terms that share no moment with the rest cannot cancel, and stay together.
     apart = ring.sum(
@@ -80,6 +80,15 @@ def _cancelled(poly: Poly, group: int) -> Poly | None:
         return None
     formed = _replaced(_positive(poly), group, _positive(image))
     return result if len(result) < len(formed or ()) else None
+
+
+def _opened(poly: Poly) -> Poly:
+    """Multiply out the factors such as n - 1, so that equal terms look equal."""
+    for index in poly.indices():
+        generator = poly.ring.generators[index]
+        if isinstance(generator, Group) and is_rational_in_sizes(generator.base):
+            poly = _replaced(poly, index, generator.base) or poly
+    return poly
 
 
 def _shorter(poly: Poly, group: int, pivot: int, image: Poly) -> Poly:
@@ -109,7 +118,7 @@ def _solutions(base: Poly, group: int) -> Iterator[tuple[int, Poly]]:
 def _replaced(poly: Poly, index: int, image: Poly) -> Poly | None:
     """Substitute for a generator, unless it has a root or that would take too long."""
     powers = [_halves(key, index) for key in poly.terms]
-    if any(halves % 2 for halves in powers):
+    if any(halves % 2 or halves < 0 for halves in powers):
         return None
     if sum(comb(len(image) - 1 + h // 2, h // 2) for h in powers) > _LONGEST:
         return None

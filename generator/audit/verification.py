@@ -145,9 +145,7 @@ def outcome_of(
                 function.name, False, f"{chosen and f'with {chosen}, '}{cause}"
             )
     complete = all(own.match.passed and own.oracle.passed for own in results)
-    summary = _summary(function, results)
-    if untried := paths.untried(module.release):
-        summary += f"; not called {' or '.join(untried)}: generate it again"
+    summary = _summary(function, results) + paths.caveat(module)
     return Outcome(
         function.name, complete or None, summary, tuple(own.oracle for own in results)
     )

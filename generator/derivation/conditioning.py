@@ -28,11 +28,11 @@ def conditioned(formula: Formula, regroup: bool = False) -> Formula:
     With `regroup`, the weights of a level may cancel each other, and are made anew.
     """
     ring, levels = formula.ring, []
-    for level in formula.levels:
-        if formula.order is None:
-            levels.append(_closed(ring, level))
-        elif regroup:
+    for number, level in enumerate(formula.levels):
+        if formula.order is not None and regroup:
             levels.append(_weighted(_summed(_total(ring, level))))
+        elif formula.order is None or not number:
+            levels.append(_closed(ring, level))
         else:
             levels.append(tuple(own for term in level for own in _term(term)))
     return replace(formula, levels=tuple(levels), least=formula.min_sizes())
@@ -43,7 +43,7 @@ def _total(ring: Ring, level: Level) -> Poly:
 
 
 def _closed(ring: Ring, level: Level) -> Level:
-    """Arrange a closed form, which has one weight for each product of moments."""
+    """Arrange a closed form or a plug-in value, whose terms are best taken together."""
     bodies = (term.body for term in level)
     if not ring.sums and not any(g.arguments for g in ring.reachable(*bodies)):
         return level

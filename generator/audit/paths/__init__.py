@@ -8,7 +8,10 @@ from dataclasses import dataclass
 
 from ..calls import Caller, trying
 from ..rounding import Known
+from ..routines import Module
 from . import arrays, containers, magnitudes, missing, plain, sizes, summaries, ties
+
+_CORRECTED = (0, 1, 1)
 
 
 @dataclass(frozen=True)
@@ -16,7 +19,7 @@ class _Path:
     how: str
     run: Callable[[Caller, Known], None]
     numpy: bool = False  # only that back end has it
-    since: tuple[int, ...] = ()  # the first release that got it right
+    corrected: bool = False  # modules from before `_CORRECTED` got it wrong
 
 
 # What depends on the formula is tried on each.
@@ -34,7 +37,7 @@ _OF_SIZES = [
 _OF_RUN_TIME = [
     _Path("on other types of number", containers.numbers),
     _Path("on other containers", containers.iterables),
-    _Path("on mixed rows and tables", containers.mixed, numpy=True, since=(0, 1, 1)),
+    _Path("on mixed rows and tables", containers.mixed, numpy=True, corrected=True),
     _Path("on long vectors", arrays.long_vectors),
     _Path("on very many blocks", arrays.many_blocks, numpy=True),
     _Path("with axis and keepdims", arrays.axes, numpy=True),
@@ -51,8 +54,8 @@ _OF_RUN_TIME = [
     _Path("far from zero", magnitudes.offsets),
     _Path("on huge and tiny values", magnitudes.scales),
     _Path("on constant data", magnitudes.constant),
-    _Path("at a tie", ties.in_each_type, since=(0, 1, 1)),
-    _Path("on a small census", sizes.small_census, since=(0, 1, 1)),
+    _Path("at a tie", ties.in_each_type, corrected=True),
+    _Path("on a small census", sizes.small_census, corrected=True),
     _Path("on bad input", plain.refusals),
 ]
 
@@ -72,13 +75,15 @@ def try_run_time(caller: Caller, known: Known) -> None:
     _try(_OF_RUN_TIME, caller, known)
 
 
-def untried(release: tuple[int, ...]) -> list[str]:
-    """Name the paths that the modules of a release are known to get wrong."""
-    return [path.how for path in _OF_RUN_TIME if release < path.since]
+def caveat(module: Module) -> str:
+    """Return what to add to an outcome, if some paths were left out."""
+    old = module.release < _CORRECTED
+    return "; too old to be tried on ties, mixed rows or small censuses" * old
 
 
 def _try(paths: list[_Path], caller: Caller, known: Known) -> None:
     for path in paths:
-        if caller.module.release >= path.since and not (path.numpy and caller.exact):
-            with trying(path.how):
-                path.run(caller, known)
+        if (path.numpy and caller.exact) or (path.corrected and caveat(caller.module)):
+            continue
+        with trying(path.how):
+            path.run(caller, known)

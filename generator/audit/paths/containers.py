@@ -37,8 +37,8 @@ def numbers(caller: Caller, known: Known) -> None:
         (np.uint8, lambda value: int(value * 64) % 255 + 1),
         (np.bool_, lambda value: int(value * 256) % 2),
     ]:
-        own = changed(caller, known, change)
-        caller.check(own, each(partial(np.array, dtype=kind), caller.columns(own)))
+        if own := changed(caller, known, change):
+            caller.check(own, each(partial(np.array, dtype=kind), caller.columns(own)))
 
 
 def iterables(caller: Caller, known: Known) -> None:
@@ -56,7 +56,7 @@ def mixed(caller: Caller, known: Known) -> None:
     result = caller.call(known, each(stacked, caller.columns(known)))
     agree_all(result, [known], np.zeros(2))
     whole = changed(caller, known, lambda value: int(value * 512) % 10**6 + 10**18)
-    if whole.value is not None:
+    if whole:
         integers = each(np.array, caller.columns(whole, int))
         tables = each(_Table, each(np.array, caller.columns(known)), integers)
         agree_all(caller.call(known, tables), [known, whole], np.arange(2))

@@ -9,14 +9,21 @@ from typing import Any
 
 import numpy as np
 
+from ...codegen.tables import stays_whole
+from ...language.functions import ELEMENTARY
+from ...language.target import row_variables
+from ...language.tree import Variable, operator_of, walk
 from ..calls import Caller, agree, agree_nan, each, trying
+from ..oracles import real
+from ..oracles.definitions import joint
 from ..rounding import Known
+from ..values import layout_of
 from .arrays import drifting, lengthened
 from .summaries import parts, revived
 
 
-def changed(caller: Caller, known: Known, change: Callable[[Any], Any]) -> Known:
-    """Return the value once each number in the data is changed."""
+def changed(caller: Caller, known: Known, change: Callable[[Any], Any]) -> Known | None:
+    """Return the value once each number is changed, if a module should have one."""
     data = [
         replace(
             rows,
@@ -27,12 +34,34 @@ def changed(caller: Caller, known: Known, change: Callable[[Any], Any]) -> Known
         )
         for rows in known.point.data
     ]
-    return caller.known(known, data)
+    own = caller.known(known, data)
+    return None if own.value is None or _past_limits(caller, own) else own
 
 
-def _every_way(caller: Caller, known: Known, kind: Callable[[Any], Any]) -> None:
+def _past_limits(caller: Caller, known: Known) -> bool:
+    """Does a column, or a function of a row that stays in floats, leave their range?"""
+    bounded = {*ELEMENTARY, "**"} if caller.exact else {"sinh", "cosh"}
+    layout, point = layout_of(caller.case.levels()), known.point
+    for sample in range(len(point.data)):
+        nodes = [
+            node
+            for feature in layout.features(sample)
+            for node in walk(feature)
+            if row_variables(node)
+            and (
+                isinstance(node, Variable)
+                or (operator_of(node) in bounded and not stays_whole(node))
+            )
+        ]
+        for column in joint(nodes, point.data, point.parameters).columns:
+            if not all(1e-300 < abs(real(value)) < 1e300 for value in column if value):
+                return True
+    return False
+
+
+def _every_way(caller: Caller, known: Known | None, kind: Callable[[Any], Any]) -> None:
     """Pass the rows as an array, with counts, as stored summaries, and many times."""
-    if known.value is None:
+    if not known:
         return
     data = caller.columns(known, kind)
     caller.check(known, data if caller.exact else each(np.array, data))
@@ -60,11 +89,9 @@ def offsets(caller: Caller, known: Known) -> None:
 def scales(caller: Caller, known: Known) -> None:
     """Multiply by so much, or so little, that powers leave the range of floats."""
     for power in 70, -70, 300, -300, 700, -700:
-        own = changed(caller, known, partial(mul, Fraction(2) ** power))
-        columns = (c for rows in own.point.data for c in rows.columns.values())
-        if all(1e-300 < abs(value) < 1e300 for c in columns for value in c if value):
-            with trying(f"times 2**{power}"):
-                _every_way(caller, own, float)
+        with trying(f"times 2**{power}"):
+            change = partial(mul, Fraction(2) ** power)
+            _every_way(caller, changed(caller, known, change), float)
 
 
 def constant(caller: Caller, known: Known) -> None:

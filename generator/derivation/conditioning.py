@@ -29,12 +29,13 @@ def conditioned(formula: Formula, regroup: bool = False) -> Formula:
     """
     ring, levels = formula.ring, []
     for number, level in enumerate(formula.levels):
-        if formula.order is not None and regroup:
-            levels.append(_weighted(_summed(_total(ring, level))))
-        elif formula.order is None or not number:
+        if formula.order is None:
             levels.append(_closed(ring, level))
+        elif regroup:
+            levels.append(_weighted(_summed(_total(ring, level))))
         else:
-            levels.append(tuple(own for term in level for own in _term(term)))
+            terms = level if number else _closed(ring, level)
+            levels.append(tuple(own for term in terms for own in _term(term)))
     return replace(formula, levels=tuple(levels), least=formula.min_sizes())
 
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import mpmath
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import Phase, assume, given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
@@ -50,6 +50,18 @@ def test_its_formula_is_a_line_as_in_a_textbook():
     assert len(str(share_variance(1))) < 250
 
 
+@pytest.mark.parametrize("order", [1, 2, 3])
+@pytest.mark.parametrize("target", ["mean(x) + 3*mean(y)", "var(x) - N2*mean(y)"])
+def test_a_series_for_a_closed_variance_near_a_census(target, order):
+    estimator = lowbias.derive(target, order, finite=True, samples=[["x"], ["y"]])
+    variance, n = estimator.variance(), 6 * 10**8
+    counts = [[n // 6] * 6] * 2
+    near = {"counts": counts, "population_size": (n + 1, n + 2)}
+    exact = variance.compile("stdlib")(X, Y, **near)
+    assert variance(X, Y, **near) == approx(float(exact), rel=1e-12, abs=0)
+    assert variance(X, Y, counts=counts, population_size=(n, n)) == 0
+
+
 def sizes_of(sample, count):
     n, N = (name + str(sample + 1) * (count > 1) for name in "nN")
     return ["1", "3", N, n, f"({N}-{n})", f"{n}/{N}", f"(1-{n}/{N})", f"1/{n}", f"({N}-1)"]  # fmt: skip
@@ -89,7 +101,7 @@ def drawn(draw, name, least):
     return Rows.of({name: rows}, counts), Design(n, draw(logarithmic(n, 10**12)))
 
 
-@settings(max_examples=60)
+@settings(max_examples=60, phases=[Phase.generate])  # shrinking would take minutes
 @given(targets(), st.integers(1, 2), st.data())
 def test_floats_agree_with_exact_arithmetic(target, order, data):
     text, samples = target

@@ -34,6 +34,16 @@ def trying(how: str) -> Iterator[None]:
         raise Mismatch(f"{how}, it raised {described(error)}") from error
 
 
+@contextmanager
+def refused(what: str) -> Iterator[None]:
+    """See that a block raises one of the errors for bad input."""
+    try:
+        yield
+    except (ValueError, TypeError):
+        return
+    raise Mismatch(f"it accepts {what}")
+
+
 def agree(result: Any, known: Known) -> None:
     """Compare one result with its known value."""
     if not known.admits(result):
@@ -121,11 +131,8 @@ class Caller:
 
     def refuses(self, what: str, known: Known, data: Data, **options: Any) -> None:
         """See that a call is refused."""
-        try:
+        with refused(what):
             self.call(known, data, **options)
-        except (ValueError, TypeError):
-            return
-        raise Mismatch(f"it accepts {what}")
 
     def keywords(self, known: Known, **options: Any) -> dict[str, Any]:
         """Return all the arguments but the data. `options` take precedence."""

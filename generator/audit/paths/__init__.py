@@ -37,10 +37,13 @@ _OF_SIZES = [
 _OF_RUN_TIME = [
     _Path("on other types of number", containers.numbers),
     _Path("on other containers", containers.iterables),
-    _Path("on mixed rows and tables", containers.mixed, numpy=True, corrected=True),
+    _Path("on tables", containers.tables, corrected=True),
+    _Path("on mixed rows", containers.mixed, numpy=True, corrected=True),
+    _Path("with other types of argument", plain.other_spellings, corrected=True),
     _Path("on long vectors", arrays.long_vectors),
     _Path("on very many blocks", arrays.many_blocks, numpy=True),
     _Path("with axis and keepdims", arrays.axes, numpy=True),
+    _Path("on columns that broadcast", arrays.broadcast, numpy=True),
     _Path("on many slices", arrays.many_slices, numpy=True),
     _Path("on slices of unequal sizes", arrays.unequal_slices, numpy=True),
     _Path("with zero counts", missing.zero_counts),
@@ -48,11 +51,15 @@ _OF_RUN_TIME = [
     _Path("with nan_policy", missing.policies, numpy=True),
     _Path("with masks", missing.masks, numpy=True),
     _Path("on empty summaries", summaries.empty),
+    _Path("on summaries of single rows", summaries.counted),
+    _Path("on 2**64 rows", summaries.past_64_bits),
+    _Path("on summaries that do not match", summaries.mismatched),
     _Path("on stored summaries", summaries.stored),
     _Path("on summaries of known moments", summaries.from_moments),
     _Path("on summaries of slices", summaries.sliced, numpy=True),
     _Path("far from zero", magnitudes.offsets),
     _Path("on huge and tiny values", magnitudes.scales),
+    _Path("on parts that differ in size", magnitudes.unlike_parts),
     _Path("on constant data", magnitudes.constant),
     _Path("at a tie", ties.in_each_type, corrected=True),
     _Path("on a small census", sizes.small_census, corrected=True),
@@ -78,7 +85,7 @@ def try_run_time(caller: Caller, known: Known) -> None:
 def caveat(module: Module) -> str:
     """Return what to add to an outcome, if some paths were left out."""
     old = module.release < _CORRECTED
-    return "; too old to be tried on ties, mixed rows or small censuses" * old
+    return "; too old to be tried on ties, tables or small censuses" * old
 
 
 def _try(paths: list[_Path], caller: Caller, known: Known) -> None:

@@ -115,6 +115,13 @@ def _several_axes(caller: Caller, known: Known) -> None:
         caller.refuses("an axis that the data lack", both, data, axis=3)
 
 
+def broadcast(caller: Caller, known: Known) -> None:
+    """Pass the first column as three slices, which share each of the others."""
+    data = each(lambda column: np.array(column)[:, None], caller.columns(known))
+    data[0][0] = np.tile(data[0][0], 3)
+    agree_all(caller.call(known, data), [known], np.zeros(3))
+
+
 def many_slices(caller: Caller, known: Known) -> None:
     """Pass more slices than are measured, or evaluated, at once."""
     pair = known, sibling(caller, known)

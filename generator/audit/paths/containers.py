@@ -7,19 +7,26 @@ from typing import Any
 
 import numpy as np
 
-from ..calls import Caller, each
+from ..calls import Caller, agree, each
 from ..rounding import Known
 from .arrays import agree_all
 from .magnitudes import changed
 
 
 class _Table:
-    """What a module looks for in a data frame."""
+    """What a module looks for in a table of pyarrow."""
 
     columns: Any = ()
 
     def __init__(self, *columns: Any) -> None:
         self.columns = columns
+
+
+class _Frame(_Table):
+    """What it looks for in a data frame, which iterates over its labels."""
+
+    def __iter__(self) -> Any:
+        return iter(range(len(self.columns)))
 
     def items(self) -> Any:
         return enumerate(self.columns)
@@ -47,6 +54,17 @@ def iterables(caller: Caller, known: Known) -> None:
         caller.check(known, each(kind, caller.columns(known)))
 
 
+def tables(caller: Caller, known: Known) -> None:
+    """Pass a table where a list of columns is due, and see stdlib refuse any other."""
+    family, data = caller.function.entry.family, caller.columns(known)
+    if family and family.data:
+        for kind in _Table, _Frame:
+            agree(caller.callable(kind(*data[0]), **caller.keywords(known)), known)
+    elif caller.exact:
+        square = each(lambda column: _Frame(*[column] * len(column)), data)
+        caller.refuses("a table for a column", known, square)
+
+
 def mixed(caller: Caller, known: Known) -> None:
     """Stack a masked row under a plain one, and huge integers beside floats."""
 
@@ -58,7 +76,7 @@ def mixed(caller: Caller, known: Known) -> None:
     whole = changed(caller, known, lambda value: int(value * 512) % 10**6 + 10**18)
     if whole:
         integers = each(np.array, caller.columns(whole, int))
-        tables = each(_Table, each(np.array, caller.columns(known)), integers)
-        agree_all(caller.call(known, tables), [known, whole], np.arange(2))
+        frames = each(_Frame, each(np.array, caller.columns(known)), integers)
+        agree_all(caller.call(known, frames), [known, whole], np.arange(2))
         holed = each(lambda column: [*column, np.nan], caller.columns(whole, int))
         caller.check(whole, holed, nan_policy="omit")

@@ -79,6 +79,8 @@ def offsets(caller: Caller, known: Known) -> None:
         ("by 1e9", lambda value: float(value + 10**9), float),
         ("by -8e12", lambda value: float(value - 8 * 10**12), float),
         ("by 4e18", lambda value: int(value * 512) % 10**6 + 4 * 10**18, int),
+        ("by 2**53", lambda value: int(value * 512) * 999 % 10**7 + 2**53, int),
+        ("by 1e9, in thirds", lambda value: value / 3 + 10**9, Fraction),
         ("by 1e20", lambda value: value / 3 + 10**20, Fraction),
     ]
     for how, change, kind in moves:
@@ -92,6 +94,20 @@ def scales(caller: Caller, known: Known) -> None:
         with trying(f"times 2**{power}"):
             change = partial(mul, Fraction(2) ** power)
             _every_way(caller, changed(caller, known, change), float)
+
+
+def _at_times(factor: Fraction, value: Fraction) -> Fraction:
+    """Multiply about three values in seven, and always the same ones."""
+    return value * factor if hash(value * 2**20) % 7 < 3 else value
+
+
+def unlike_parts(caller: Caller, known: Known) -> None:
+    """Add up the summaries of small rows and of rows that are far larger."""
+    for power in 30, 400:
+        if own := changed(caller, known, partial(_at_times, Fraction(2) ** power)):
+            with trying(f"by 2**{power}"):
+                data = caller.columns(own)
+                caller.check_summary(own, sum(parts(caller, own, data, *range(1, 9))))
 
 
 def constant(caller: Caller, known: Known) -> None:

@@ -66,5 +66,6 @@ def masks(caller: Caller, known: Known) -> None:
     data = _with_row(caller.columns(known), _JUNK[0])
     masked = each(lambda column: np.ma.masked_equal(column, _JUNK[0]), data)
     caller.check(known, masked)
+    caller.check(known, each(lambda column: column.astype(object), masked))
     counts = [np.ma.masked_equal([c[0], 99, *c[1:]], 99) for c in caller.counts(known)]
     caller.check(known, _with_row(caller.distinct(known), _JUNK[0]), counts=counts)

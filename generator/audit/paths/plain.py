@@ -1,12 +1,12 @@
 """The everyday calls, and those that must be refused."""
 
+from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
 
 from ...codegen.signature import Signature, takes_population
-from ..calls import Caller, agree, each
-from ..comparison import Mismatch
+from ..calls import Caller, agree, each, refused
 from ..rounding import Known
 
 
@@ -32,6 +32,22 @@ def defaults(caller: Caller, known: Known) -> None:
     if keywords != caller.keywords(known):
         arguments = caller.arguments(caller.columns(known))
         agree(caller.callable(*arguments, **keywords), known)
+
+
+def other_spellings(caller: Caller, known: Known) -> None:
+    """Give parameters in each type, a partition backwards, and numpy's integers."""
+    data, names = caller.columns(known), Signature.of(caller.function)
+    keywords, family = caller.keywords(known), caller.function.entry.family
+    for kind in (float, Fraction, Decimal, np.float64) if names.parameters else ():
+        typed = {
+            name: kind(float(keywords[name])) for name in names.parameters.values()
+        }
+        caller.check(known, data, **typed)
+    chosen = {name: np.array(keywords[name])[()] for name in names.choices.values()}
+    if family and family.kind == "partitions":
+        keyword = names.choices[family.name]
+        chosen[keyword] = chosen[keyword][::-1]
+    caller.check(known, data, **chosen)
 
 
 def counted(caller: Caller, known: Known) -> None:
@@ -65,8 +81,5 @@ def refusals(caller: Caller, known: Known) -> None:
     for keyword in names.parameters.values():
         caller.refuses(f"{keyword}=nan", known, data, **{keyword: np.nan})
     summary = caller.summarize(known, data)
-    try:
+    with refused("counts for a summary"):
         caller.callable(summary, **caller.keywords(known, counts=counts))
-    except TypeError:
-        return
-    raise Mismatch("it accepts counts for a summary")

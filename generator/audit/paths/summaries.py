@@ -8,13 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from ...language.tree import Variable
-from ..calls import Caller, Data, each
+from ...codegen.signature import Signature, takes_population
+from ...language.tree import Parameter, Variable, walk
+from ..calls import Caller, Data, each, refused
 from ..comparison import Mismatch
 from ..oracles.definitions import joint
 from ..rounding import Known
 from ..values import layout_of
 from .arrays import agree_all, sibling, slices
+from .sizes import grown
 
 
 def parts(caller: Caller, known: Known, data: Data, *cuts: int) -> list[Any]:
@@ -30,6 +32,14 @@ def revived(summary: Any) -> Any:
     return summary.from_dict(json.loads(json.dumps(summary.to_dict(), allow_nan=False)))
 
 
+def _count(summary: Any, known: Known, shape: tuple[int, ...] = ()) -> None:
+    """See that a summary knows its number of rows, in each slice."""
+    sizes = [np.full(shape, rows.size, object).tolist() for rows in known.point.data]
+    found = np.array(summary.n, object).tolist()
+    if found != (sizes if len(sizes) > 1 else sizes[0]):
+        raise Mismatch(f"it counts {found} rows, not {', '.join(map(str, sizes))}")
+
+
 def halves(caller: Caller, known: Known) -> None:
     """Add the summaries of the first rows and of the rest."""
     first, second = parts(caller, known, caller.columns(known), 4)
@@ -43,15 +53,46 @@ def empty(caller: Caller, known: Known) -> None:
     for order in (none, one, blank, rest, none), (blank, rest, none + none, one):
         total: Any = sum(order)
         caller.check_summary(known, total)
-    sizes = tuple(rows.size for rows in known.point.data)
-    if total.n != (sizes if len(sizes) > 1 else sizes[0]):
-        raise Mismatch(f"it counts {total.n} rows, not {', '.join(map(str, sizes))}")
+    _count(total, known)
     for summary in none, blank:
-        try:
+        with refused("no rows at all"):
             caller.callable(summary, **caller.keywords(known))
-        except ValueError:
-            continue
-        raise Mismatch("it accepts no rows at all")
+
+
+def counted(caller: Caller, known: Known) -> None:
+    """Make a summary of each distinct row, with its count."""
+    data, counts = caller.distinct(known), caller.counts(known)
+    rows = [slice(at, at + 1) for at in range(max(map(len, counts)))]
+    summaries = (
+        caller.summarize(known, each(pick, data), counts=list(map(pick, counts)))
+        for pick in map(itemgetter, rows)
+    )
+    caller.check_summary(known, sum(summaries))
+
+
+def past_64_bits(caller: Caller, known: Known) -> None:
+    """Count more rows than a machine's integers hold, and store their summary."""
+    if takes_population(caller.function) or caller.function.entry.resample:
+        return
+    own = caller.known(known, [grown(rows, 2**64) for rows in known.point.data])
+    summary = caller.summarize(own, caller.distinct(own), counts=caller.counts(own))
+    _count(revived(summary), own)
+    caller.check_summary(own, revived(summary))
+
+
+def mismatched(caller: Caller, known: Known) -> None:
+    """See that a summary made for one value of a parameter does not serve another."""
+    data, keywords = caller.columns(known), caller.keywords(known)
+    layout, summary = layout_of(caller.case.levels()), caller.summarize(known, data)
+    features = (f for at in range(len(data)) for f in layout.features(at))
+    held = {n.name for f in features for n in walk(f) if isinstance(n, Parameter)}
+    for name in held:
+        keyword = Signature.of(caller.function).parameters[name]
+        other = {keyword: keywords[keyword] + 1}
+        with refused(f"a summary that was made for another {name}"):
+            caller.callable(summary, **keywords | other)
+        with refused(f"a sum of summaries for two values of {name}"):
+            sum([summary, caller.summarize(known, data, **other)])
 
 
 def stored(caller: Caller, known: Known) -> None:
@@ -87,4 +128,5 @@ def sliced(caller: Caller, known: Known) -> None:
     if pair[1].value is not None:
         first, second = parts(caller, known, slices(caller, pair, which), 4)
         total = revived(first) + second
+        _count(total, known, which.shape)
         agree_all(caller.callable(total, **caller.keywords(known)), pair, which)

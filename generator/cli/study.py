@@ -82,7 +82,7 @@ def run(args: argparse.Namespace) -> int:
     )
     resamples = None if args.orders_only else args.resamples
     settings = Settings(args.sizes, args.replicates, resamples, args.seed, parameters)
-    population = _population(args, target)
+    population = _population(args, target, parameters)
     with progress_line() as show:
         study = run_study(target, population, settings, show)
     sys.stdout.write(FORMATS[args.format](study))
@@ -91,9 +91,12 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _population(args: argparse.Namespace, target: "Target") -> "Population":
+def _population(
+    args: argparse.Namespace, target: "Target", parameters: dict[str, float]
+) -> "Population":
     from ..simulation.distributions import named_population, names_a_law
     from ..simulation.population import data_population
+    from ..simulation.truth import thresholds
 
     texts = args.distribution
     files = [t for t in texts if not names_a_law(t) and (t == "-" or os.path.exists(t))]
@@ -116,7 +119,8 @@ def _population(args: argparse.Namespace, target: "Target") -> "Population":
         dict(zip(names, read_columns(files[0], names, file_layout(args), note)))
         for names in target.samples
     ]
-    return data_population(Path(files[0]).name, samples, replace=not args.finite)
+    levels = thresholds(target, parameters)
+    return data_population(Path(files[0]).name, samples, not args.finite, levels)
 
 
 def _whole(text: str) -> int:

@@ -6,11 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import LowbiasError
+from ..language.options import brief
 
 Columns = Sequence[np.ndarray]
 Integrand = Callable[[Columns], np.ndarray]
 
 _SHUFFLED_ROWS = 1000  # past this, a call for each sample is quicker than a shuffle
+_BLUR = 1e-6  # the most that rounding may move a value, beside the spread
 
 
 @dataclass(frozen=True)
@@ -48,12 +50,18 @@ class Population:
 
 
 def data_population(
-    label: str, samples: Sequence[Mapping[str, np.ndarray]], replace: bool
+    label: str,
+    samples: Sequence[Mapping[str, np.ndarray]],
+    replace: bool,
+    thresholds: Sequence[float] = (),
 ) -> Population:
-    """Return the population of some rows; each sample has its own columns."""
+    """Return the population of some rows; each sample has its own columns.
+
+    `thresholds` are the constants that the rows will be compared with.
+    """
     laws, sizes = {}, []
     for sample in samples:
-        columns = [np.asarray(column, float) for column in sample.values()]
+        columns = [_in_float64(name, own, thresholds) for name, own in sample.items()]
         if len(columns[0]) < 2:
             raise LowbiasError(
                 f"a population needs at least 2 complete rows, not {len(columns[0])}"
@@ -63,6 +71,26 @@ def data_population(
     how = "with" if replace else "without"
     label += f" ({' and '.join(f'{size:,}' for size in sizes)} rows, {how} replacement)"
     return Population(label, laws, () if replace else tuple(sizes))
+
+
+def _in_float64(
+    name: str, column: np.ndarray, thresholds: Sequence[float]
+) -> np.ndarray:
+    """Widen a column without breaking a tie, and refuse one that this would blur."""
+    wide = column.astype(float)
+    if column.dtype.kind == "f":
+        with np.errstate(over="ignore"):
+            for level in (*thresholds, *np.negative(thresholds)):
+                if held := column.dtype.type(level):
+                    wide[column == held] = level
+    elif len(column) and (abs(wide) > 2**53).any():
+        rounding, spread = np.spacing(abs(wide).max()), wide.std()
+        if rounding > _BLUR * spread:
+            raise LowbiasError(
+                f"a study is made in float64, which cannot tell the values of "
+                f"{brief(name)} apart well enough: subtract a constant from that column"
+            )
+    return wide
 
 
 def _rows(columns: Columns, replace: bool) -> Law:

@@ -21,6 +21,7 @@ from ..algebra.generators import (
 from ..algebra.numeric import term_values
 from ..algebra.polynomial import Poly
 from ..algebra.ring import Ring
+from ..codegen.thresholds import threshold
 from ..combinatorics.partitions import unpack, weight
 from ..derivation.driver import derive_formula
 from ..derivation.lowering import lower
@@ -35,6 +36,7 @@ from ..language.tree import (
     Variable,
     children,
     operator_of,
+    walk,
     whole_number,
 )
 from .population import Columns, Population, joint
@@ -75,6 +77,13 @@ def row_values(node: Node, values: Mapping[str, Any]) -> Any:
     op = operator_of(node)
     function = _OPERATIONS.get(op) or getattr(np, op.replace("a", "arc", op[0] == "a"))
     return np.asarray(function(*(row_values(a, values) for a in children(node))), float)
+
+
+def thresholds(target: Target, parameters: Mapping[str, float]) -> list[float]:
+    """List the constants that a target compares its rows with."""
+    tests = (threshold(operator_of(n), children(n)) for n in walk(target.tree))
+    with np.errstate(all="ignore"):
+        return [float(row_values(own.constant, parameters)) for own in tests if own]
 
 
 @dataclass(frozen=True)

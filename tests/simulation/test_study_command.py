@@ -7,6 +7,8 @@ import sys
 from pathlib import Path
 from xml.etree import ElementTree
 
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
 LAW = Path(__file__).parents[2] / "examples" / "law15.csv"
@@ -82,6 +84,27 @@ def test_a_file_as_the_population(rows):
     census = rows("corr(lsat, gpa)", LAW, "--sizes", "15", "--finite")
     assert replaced[0]["true_value"] == pytest.approx(0.776374, abs=1e-6)
     assert replaced[0]["rmse"] > 0.05 and census[0]["rmse"] == 0
+
+
+@pytest.mark.parametrize(
+    "target, share",
+    [("x > 0.1", 4 / 6), ("x == u", 2 / 6), ("-x < -0.1", 4 / 6), ("x <= 1/3", 5 / 6)],
+)
+def test_ties_in_a_column_of_short_floats(rows, tmp_path, target, share):
+    path, x = tmp_path / "short.parquet", [0.1, 0.1, 0.2, 0.3, 1 / 3, 0.9]
+    pq.write_table(pa.table({"x": pa.array(x, pa.float32())}), path)
+    options = ["--sizes", "6", "--finite", *["--parameter", "u=0.1"] * ("u" in target)]
+    census = rows(f"mean({target})", path, *options)[0]
+    assert census["true_value"] == pytest.approx(share) and census["rmse"] == 0
+
+
+def test_integers_that_float64_would_blur(cli, rows, tmp_path):
+    path, start = tmp_path / "times.csv", 17 * 10**17
+    path.write_text("x\n" + "".join(f"{start + k}\n" for k in (0, 10, 50)))
+    status, _, err = cli("study", "var(x)", "--distribution", path, *quick())
+    assert status == 2 and "subtract a constant" in err
+    path.write_text("x\n" + "".join(f"{start + k * 10**12 + 1}\n" for k in (0, 1, 5)))
+    assert rows("var(x)", path)[0]["true_value"] == pytest.approx(14 / 3 * 1e24)
 
 
 def test_file_options_and_samples_of_their_own_lengths(cli, tmp_path):

@@ -12,7 +12,7 @@ import numpy as np
 from ...codegen.tables import stays_whole
 from ...language.functions import ELEMENTARY
 from ...language.target import row_variables
-from ...language.tree import Variable, operator_of, walk
+from ...language.tree import Variable, children, operator_of, walk
 from ..calls import Caller, agree, agree_nan, each, trying
 from ..oracles import real
 from ..oracles.definitions import joint
@@ -39,19 +39,18 @@ def changed(caller: Caller, known: Known, change: Callable[[Any], Any]) -> Known
 
 
 def _past_limits(caller: Caller, known: Known) -> bool:
-    """Does a column, or a function of a row that stays in floats, leave their range?"""
+    """Is a column, or what goes into or out of a function in floats, out of range?"""
     bounded = {*ELEMENTARY, "**"} if caller.exact else {"sinh", "cosh"}
     layout, point = layout_of(caller.case.levels()), known.point
     for sample in range(len(point.data)):
         nodes = [
-            node
+            own
             for feature in layout.features(sample)
             for node in walk(feature)
-            if row_variables(node)
-            and (
-                isinstance(node, Variable)
-                or (operator_of(node) in bounded and not stays_whole(node))
-            )
+            if isinstance(node, Variable)
+            or (operator_of(node) in bounded and not stays_whole(node))
+            for own in (node, *children(node))
+            if row_variables(own)
         ]
         for column in joint(nodes, point.data, point.parameters).columns:
             if not all(1e-300 < abs(real(value)) < 1e300 for value in column if value):

@@ -3843,13 +3843,10 @@ def _parameters(given: Mapping[str, Any]) -> dict[str, Any]:
             value = Fraction(value) if value.is_finite() else math.nan
         if not isinstance(value, numbers.Real):
             raise TypeError(f"{name} must be one real number, not {value!r}")
-        number: Any = value
-        if not abs(number) < 2**1023:
+        kind: Any = int if isinstance(value, numbers.Integral) else float
+        values[name] = value if isinstance(value, Fraction) else kind(value)
+        if not abs(values[name]) < 2**1023:
             raise ValueError(f"{name} must be finite, not {value!r}")
-        if isinstance(value, numbers.Integral):
-            values[name] = int(value)
-        else:
-            values[name] = value if isinstance(value, Fraction) else float(value)
     return values
 
 
@@ -3932,7 +3929,7 @@ def _warn_of_labels(columns: Sequence[Any]) -> None:
     if not all(index.equals(indexes[0]) for index in indexes[1:]):
         warnings.warn("the indexes differ: rows are paired by position", stacklevel=5)
     for column in columns:
-        own = column.values if hasattr(column, "iloc") else column
+        own = getattr(column, "array", None) if hasattr(column, "iloc") else column
         if getattr(own, "units", getattr(own, "unit", None)) is not None:
             warnings.warn("units are dropped, and are not converted", stacklevel=5)
 
@@ -4612,13 +4609,7 @@ def _block(
                 unknown = missing
     counted = None if counts is None or counts.all() else counts > 0
     values, scale = [], np.zeros((len(features), len(given[0])), np.intc)
-    for j, feature in enumerate(features):
-        if isinstance(feature, int):
-            high, low = columns[feature]
-        else:
-            high, low = _computed(feature, given, columns, parameters)
-        if isinstance(high, _Wide):
-            high, scale[j] = _in_range(high, counted)
+    for high, low in (own for j, own in enumerate(columns) if j in features):
         if unknown is not None:
             high = np.where(unknown, np.nan, high)
         if counted is not None:
@@ -4674,36 +4665,6 @@ class _Wide(np.lib.mixins.NDArrayOperatorsMixin):
         unit = np.maximum(a.exponent, b.exponent)
         result = ufunc(a.floats(unit), b.floats(unit))
         return result if result.dtype == bool else _Wide(result, unit)
-
-
-def _computed(
-    feature: _Feature,
-    given: Sequence[Any],
-    columns: Sequence[tuple[Any, Any]],
-    parameters: Mapping[str, Any],
-) -> tuple[Any, Any]:
-    """Evaluate a feature as two floats, or as `_Wide` if a step leaves their range."""
-    floats = {name: np.float64(value) for name, value in parameters.items()}
-    own: dict[Any, Any] = dict(enumerate(given)) | dict(parameters)
-    try:
-        with np.errstate(over="raise", under="raise"):
-            if feature.exact and any(low is not None for _, low in columns):
-                exact = np.frompyfunc(_real_number, 1, 1)
-                x = [exact(b) if b.dtype == object else b.astype(object) for b in given]
-                return _two_floats(feature.compute(x, parameters, own))
-            return _two_floats(feature.compute([x for x, _ in columns], floats, own))
-    except (FloatingPointError, OverflowError):
-        wide = {name: _Wide(value) for name, value in floats.items()}
-        value = feature.compute([_Wide(high) for high, _ in columns], wide, own)
-        return _Wide(0) + value, None
-
-
-def _in_range(value: _Wide, counted: Any) -> tuple[Any, Any]:
-    """Return a block in units of 2**scale, and each slice's scale: 0 if that serves."""
-    rows = True if counted is None else counted
-    top = value.exponent.max(axis=1, where=rows, initial=-np.inf)
-    scale = np.where((abs(top) > 900) & (abs(top) < -_NO_SCALE), top, 0)
-    return value.floats(scale[:, None]), scale
 
 
 _ROUNDING = 2.0**-46

@@ -12039,13 +12039,10 @@ def _parameters(given: Mapping[str, Any]) -> dict[str, Any]:
             value = Fraction(value) if value.is_finite() else math.nan
         if not isinstance(value, numbers.Real):
             raise TypeError(f"{name} must be one real number, not {value!r}")
-        number: Any = value
-        if not abs(number) < 2**1023:
+        kind: Any = int if isinstance(value, numbers.Integral) else float
+        values[name] = value if isinstance(value, Fraction) else kind(value)
+        if not abs(values[name]) < 2**1023:
             raise ValueError(f"{name} must be finite, not {value!r}")
-        if isinstance(value, numbers.Integral):
-            values[name] = int(value)
-        else:
-            values[name] = value if isinstance(value, Fraction) else float(value)
     return values
 
 
@@ -12157,7 +12154,7 @@ def _warn_of_labels(columns: Sequence[Any]) -> None:
     if not all(index.equals(indexes[0]) for index in indexes[1:]):
         warnings.warn("the indexes differ: rows are paired by position", stacklevel=5)
     for column in columns:
-        own = column.values if hasattr(column, "iloc") else column
+        own = getattr(column, "array", None) if hasattr(column, "iloc") else column
         if getattr(own, "units", getattr(own, "unit", None)) is not None:
             warnings.warn("units are dropped, and are not converted", stacklevel=5)
 
@@ -12926,7 +12923,7 @@ def _computed(
         with np.errstate(over="raise", under="raise"):
             if feature.exact and any(low is not None for _, low in columns):
                 exact = np.frompyfunc(_real_number, 1, 1)
-                x = [exact(b) if b.dtype == object else b.astype(object) for b in given]
+                x = [b.astype("O") if b.dtype.kind in "iu" else exact(b) for b in given]
                 return _two_floats(feature.compute(x, parameters, own))
             return _two_floats(feature.compute([x for x, _ in columns], floats, own))
     except (FloatingPointError, OverflowError):

@@ -172,3 +172,16 @@ def test_a_large_sample_needs_a_weighted_statistic():
         bernstein(x, np.mean)
     expected = x.std(ddof=1) / math.sqrt(x.size)
     assert bernstein(x, np.average).standard_error == pytest.approx(expected)
+
+
+def test_short_floats_show_no_bias_in_a_mean():
+    x = np.random.default_rng(0).normal(1000, 1, 5000).astype(np.float32)
+    result = jackknife(x, np.mean)
+    assert abs(result.bias) < 1e-8
+    assert result.standard_error == pytest.approx(x.std(ddof=1) / 5000**0.5, rel=1e-4)
+
+
+def test_short_floats_keep_their_ties():
+    x = np.array([0.1, 0.1, 0.2, 0.3], np.float32)
+    result = jackknife(x, lambda x, axis: np.mean(x > 0.1, axis=axis))
+    assert (result.estimate, result.bias) == (0.5, pytest.approx(0, abs=1e-14))

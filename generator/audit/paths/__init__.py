@@ -52,6 +52,7 @@ _OF_RUN_TIME = [
     _Path("with masks", missing.masks, numpy=True),
     _Path("on empty summaries", summaries.empty),
     _Path("on summaries of single rows", summaries.counted),
+    _Path("on a summary for all formulas", summaries.for_every_choice),
     _Path("on 2**64 rows", summaries.past_64_bits),
     _Path("on summaries that do not match", summaries.mismatched),
     _Path("on stored summaries", summaries.stored),

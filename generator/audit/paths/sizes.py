@@ -6,6 +6,8 @@ from itertools import product
 from operator import itemgetter
 
 from ...codegen.signature import takes_population
+from ...language.functions import SAMPLING
+from ...language.tree import Size, operator_of, walk
 from ..calls import Caller, each, trying
 from ..comparison import Mismatch
 from ..oracles import Design, Rows
@@ -77,11 +79,22 @@ def _named(name: str, sizes: Sequence[int | None]) -> str:
 
 
 def small_census(caller: Caller, known: Known) -> None:
-    """See that a census of one or two units has a variance of 0."""
-    if not (caller.function.twin and takes_population(caller.function)):
+    """See that a census of one or two units has the true value, and a variance of 0."""
+    if not takes_population(caller.function):
         return
+    nodes = walk(caller.case.target.tree)
+    sized = any(isinstance(n, Size) or operator_of(n) in SAMPLING for n in nodes)
     for n in 1, 2:
         data = each(itemgetter(slice(n)), caller.distinct(known))
-        result = caller.call(known, data, population_size=[n] * len(data))
-        if result != 0:
-            raise Mismatch(f"it returns a variance of {result}, not 0")
+        sizes = [n] * len(data)
+        if caller.function.twin:
+            if (result := caller.call(known, data, population_size=sizes)) != 0:
+                raise Mismatch(f"it returns a variance of {result}, not 0")
+        elif caller.case.formula.exact and not sized:
+            # The same units many times over have the same moments, and are no pole.
+            many = [
+                replace(rows, counts=(99,) * n + (0,) * len(rows.counts[n:]))
+                for rows in known.point.data
+            ]
+            own = caller.known(known, many, [99 * n] * len(data))
+            caller.check(own, data, population_size=sizes)

@@ -59,6 +59,17 @@ def empty(caller: Caller, known: Known) -> None:
             caller.callable(summary, **caller.keywords(known))
 
 
+def for_every_choice(caller: Caller, known: Known) -> None:
+    """Make a summary with no order or member chosen, which must serve this one too."""
+    keywords, family = caller.keywords(known), caller.function.entry.family
+    names = Signature.of(caller.function).choices
+    for left_out in [] if family and family.data else names.values():
+        rest = {key: value for key, value in keywords.items() if key != left_out}
+        arguments = caller.arguments(caller.columns(known))
+        summary = caller.module.loaded.summarize(caller.callable, *arguments, **rest)
+        caller.check_summary(known, summary)
+
+
 def counted(caller: Caller, known: Known) -> None:
     """Make a summary of each distinct row, with its count."""
     data, counts = caller.distinct(known), caller.counts(known)

@@ -62,7 +62,11 @@ def in_each_type(caller: Caller, known: Known) -> None:
 
 
 def _in_each_type(caller: Caller, known: Known) -> None:
-    kinds: list[Any] = [float, _decimal]
+    kinds: list[Any] = [
+        float,
+        _decimal,
+        lambda value: np.longdouble(str(_decimal(value))),
+    ]
     for kind in kinds:
         caller.check(known, caller.columns(known, kind))
     floats = caller.columns(known)

@@ -6,9 +6,10 @@ import itertools
 import subprocess
 from fractions import Fraction
 from pathlib import Path
+from unittest import mock
 
 from lowbias.audit import oracles
-from lowbias.codegen.driver import compiled
+from lowbias.codegen.driver import compiled, module_source
 from lowbias.language.options import Options
 from lowbias.language.spec import parse_spec
 from lowbias.language.target import read_target
@@ -46,6 +47,19 @@ def average(values):
 @functools.cache
 def module_of(spec_text):
     return compiled(parse_spec(spec_text))
+
+
+@functools.cache
+def generated(estimators, backend="numpy"):
+    """The text of a module, as it is before black, which is slow."""
+    spec = parse_spec(f'module.backend = "{backend}"\n{estimators}')
+    with mock.patch("lowbias.codegen.formatting.formatted", str):
+        return module_source(spec)
+
+
+def changed(source, old, new):
+    assert source.count(old) == 1
+    return source.replace(old, new)
 
 
 def exact_twin(name):

@@ -2,9 +2,7 @@ import ast
 import re
 from dataclasses import replace
 from fractions import Fraction
-from functools import cache
 from pathlib import Path
-from unittest import mock
 
 import black
 import pytest
@@ -13,11 +11,10 @@ import lowbias.generated
 from lowbias import LowbiasError, verify
 from lowbias.audit.routines import Module
 from lowbias.audit.verification import outcome_of
-from lowbias.codegen.driver import module_source
 from lowbias.codegen.header import read_header
 from lowbias.codegen.plan import plan
 from lowbias.derivation.driver import derive_formula
-from lowbias.language.spec import parse_spec
+from support import changed, generated
 
 BACKENDS = ["numpy", "stdlib"]
 EVERYTHING = """
@@ -39,29 +36,8 @@ sub = { target = "sampling_var(var(x))", resample = "without" }
 """
 
 
-@cache
-def generated(estimators, backend="numpy"):
-    spec = parse_spec(f'module.backend = "{backend}"\n{estimators}')
-    with mock.patch("lowbias.codegen.formatting.formatted", str):  # black is slow
-        return module_source(spec)
-
-
 def one(table, backend="numpy"):
     return generated(f"estimators.f = {{ {table} }}", backend)
-
-
-@pytest.fixture
-def verified(tmp_path):
-    def run(source):
-        (tmp_path / "module.py").write_text(source)
-        return verify(tmp_path / "module.py")
-
-    return run
-
-
-def changed(source, old, new):
-    assert source.count(old) == 1
-    return source.replace(old, new)
 
 
 @pytest.mark.parametrize("backend", BACKENDS)

@@ -24,6 +24,12 @@ def lengthened(caller: Caller, known: Known, length: int) -> Known:
     return caller.known(known, [grown(rows, length) for rows in known.point.data])
 
 
+def doubled(caller: Caller, known: Known) -> Known:
+    """Return the value with each row twice."""
+    data = [replace(r, counts=tuple(2 * c for c in r.counts)) for r in known.point.data]
+    return caller.known(known, data)
+
+
 def drifting(caller: Caller, known: Known, kind: Any = float) -> Data:
     """Return arrays whose rows are half shuffled, so that no two blocks are alike."""
     data = []
@@ -58,12 +64,8 @@ def long_vectors(caller: Caller, known: Known) -> None:
         data = drifting(caller, own)
         with trying(f"of {len(data[0][0]):,} rows"):
             caller.check(own, data)
-            twice = [
-                replace(rows, counts=tuple(2 * count for count in rows.counts))
-                for rows in own.point.data
-            ]
             counts = [np.full(len(sample[0]), 2) for sample in data]
-            caller.check(caller.known(own, twice), data, counts=counts)
+            caller.check(doubled(caller, own), data, counts=counts)
 
 
 def many_blocks(caller: Caller, known: Known) -> None:
@@ -116,10 +118,11 @@ def _several_axes(caller: Caller, known: Known) -> None:
 
 
 def broadcast(caller: Caller, known: Known) -> None:
-    """Pass the first column as three slices, which share each of the others."""
-    data = each(lambda column: np.array(column)[:, None], caller.columns(known))
-    data[0][0] = np.tile(data[0][0], 3)
-    agree_all(caller.call(known, data), [known], np.zeros(3))
+    """Pass the last column as three slices, which share the others and the counts."""
+    data = each(lambda column: np.array(column)[:, None], caller.distinct(known))
+    data[-1][-1] = np.tile(data[-1][-1], 3)
+    counts = [np.array(own)[:, None] for own in caller.counts(known)]
+    agree_all(caller.call(known, data, counts=counts), [known], np.zeros(3))
 
 
 def many_slices(caller: Caller, known: Known) -> None:

@@ -68,11 +68,12 @@ def tables(caller: Caller, known: Known) -> None:
 def mixed(caller: Caller, known: Known) -> None:
     """Stack a masked row under a plain one, and huge integers beside floats."""
 
-    def stacked(column: list[float]) -> list[Any]:
-        return [[value] * 2 for value in column] + [np.ma.array([1, 1], mask=True)]
+    def stacked(kind: Any, column: list[float]) -> list[Any]:
+        return [kind([v, v]) for v in column] + [np.ma.array([1, 1], mask=True)]
 
-    result = caller.call(known, each(stacked, caller.columns(known)))
-    agree_all(result, [known], np.zeros(2))
+    for kind in list, partial(np.ma.array, mask=False):
+        result = caller.call(known, each(partial(stacked, kind), caller.columns(known)))
+        agree_all(result, [known], np.zeros(2))
     whole = changed(caller, known, lambda value: int(value * 512) % 10**6 + 10**18)
     if whole:
         integers = each(np.array, caller.columns(whole, int))

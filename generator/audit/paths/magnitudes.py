@@ -18,7 +18,7 @@ from ..oracles import real
 from ..oracles.definitions import joint
 from ..rounding import Known
 from ..values import layout_of
-from .arrays import drifting, lengthened
+from .arrays import doubled, drifting, lengthened
 from .summaries import parts, revived
 
 
@@ -68,20 +68,28 @@ def _every_way(caller: Caller, known: Known | None, kind: Callable[[Any], Any]) 
     caller.check(known, distinct, counts=[[*own, 0] for own in caller.counts(known)])
     caller.check_summary(known, sum(map(revived, parts(caller, known, data, 1, 5))))
     if not caller.exact:
+        summary = caller.summarize(known, data)  # added to itself, it moves no mean
+        caller.check_summary(doubled(caller, known), summary + summary)
         long = lengthened(caller, known, 5_000)
         caller.check(long, drifting(caller, long, kind))
+
+
+def _long_float(value: Any) -> Any:
+    return np.longdouble(np.int64(value))
 
 
 def offsets(caller: Caller, known: Known) -> None:
     """Add a constant to floats, to 64-bit integers, and to fractions."""
     moves: list[tuple[str, Callable[[Any], Any], Callable[[Any], Any]]] = [
-        ("by 1e9", lambda value: float(value + 10**9), float),
+        ("by 1e9", lambda value: float(value / 3 + 10**9), float),
         ("by -8e12", lambda value: float(value - 8 * 10**12), float),
         ("by 4e18", lambda value: int(value * 512) % 10**6 + 4 * 10**18, int),
         ("by 2**53", lambda value: int(value * 512) * 999 % 10**7 + 2**53, int),
-        ("by 1e9, in thirds", lambda value: value / 3 + 10**9, Fraction),
+        ("by 1e9, in fractions", lambda value: value / 3 + 10**9, Fraction),
         ("by 1e20", lambda value: value / 3 + 10**20, Fraction),
     ]
+    if np.finfo(np.longdouble).nmant >= 63:
+        moves.append(("by 4e18, in longdouble", moves[2][1], _long_float))
     for how, change, kind in moves:
         with trying(how):
             _every_way(caller, changed(caller, known, change), kind)
@@ -89,7 +97,7 @@ def offsets(caller: Caller, known: Known) -> None:
 
 def scales(caller: Caller, known: Known) -> None:
     """Multiply by so much, or so little, that powers leave the range of floats."""
-    for power in 70, -70, 300, -300, 700, -700:
+    for power in 10, 70, -70, 300, -300, 700, -700:
         with trying(f"times 2**{power}"):
             change = partial(mul, Fraction(2) ** power)
             _every_way(caller, changed(caller, known, change), float)

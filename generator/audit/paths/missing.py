@@ -8,6 +8,7 @@ import numpy as np
 from ..calls import Caller, Data, agree, agree_nan, each
 from ..rounding import Known
 from .arrays import drifting, lengthened
+from .summaries import revived
 
 _JUNK = [1e300, math.nan, -math.inf, 0.0]
 
@@ -25,6 +26,8 @@ def zero_counts(caller: Caller, known: Known) -> None:
     data = each(lambda column: [*_JUNK, *column], caller.distinct(known))
     counts = [[0] * len(_JUNK) + own for own in caller.counts(known)]
     caller.check(known, data, counts=counts)
+    for policy in [] if caller.exact else ["omit", "raise"]:
+        caller.check(known, data, counts=counts, nan_policy=policy)
 
 
 def not_finite(caller: Caller, known: Known) -> None:
@@ -32,12 +35,10 @@ def not_finite(caller: Caller, known: Known) -> None:
     data = _with_row(caller.columns(known), math.nan)
     for own in data, each(np.array, data):
         agree_nan(caller.call(known, own))
-    summary = caller.summarize(known, data) + caller.summarize(
-        known, caller.columns(known)
-    )
-    agree_nan(
-        caller.callable(summary, **caller.keywords(lengthened(caller, known, 999)))
-    )
+    spoilt, clean = (caller.summarize(known, d) for d in (data, caller.columns(known)))
+    keywords = caller.keywords(lengthened(caller, known, 999))
+    for summary in spoilt + clean, clean + revived(spoilt):
+        agree_nan(caller.callable(summary, **keywords))
 
 
 def policies(caller: Caller, known: Known) -> None:

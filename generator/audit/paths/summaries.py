@@ -121,6 +121,9 @@ def from_moments(caller: Caller, known: Known) -> None:
         columns = list(map(Variable, names))
         if set(layout.features(sample)) != set(columns):
             return
+        labels = [f"x{at + 1}" for at in range(len(names))]
+        if held[sample]["features"] != labels:  # as other modules will look for them
+            raise Mismatch(f"it stores {held[sample]['features']}, not {labels}")
         own = joint(columns, known.point.data, {})
         means = tuple(float(own.mean(at)) for at in range(len(names)))
         orders = [tuple(key) for key in held[sample]["orders"] if sum(key) > 1]
@@ -137,7 +140,8 @@ def sliced(caller: Caller, known: Known) -> None:
     """Add up and store summaries that have several slices."""
     pair, which = (known, sibling(caller, known)), np.array([[0, 1, 1], [1, 1, 0]])
     if pair[1].value is not None:
-        first, second = parts(caller, known, slices(caller, pair, which), 4)
-        total = revived(first) + second
+        none, first, second = parts(caller, known, slices(caller, pair, which), 0, 4)
+        flat = parts(caller, known, caller.columns(known), 0)[0]
+        total = flat + none + revived(first) + second + flat
         _count(total, known, which.shape)
         agree_all(caller.callable(total, **caller.keywords(known)), pair, which)

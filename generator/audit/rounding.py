@@ -49,8 +49,8 @@ class Known:
         if isinstance(result, Fraction) and isinstance(self.value, Fraction):
             return result == self.value
         own, known = real(result), real(self.value)
-        if mpmath.isnan(own):  # within rounding error of a pole
-            return self._spread > abs(known)
+        if mpmath.isnan(own):  # within rounding error of a pole, or out of range
+            return bool(self._spread > abs(known) or abs(known) > sys.float_info.max)
         if mpmath.isinf(own):
             reach = mpmath.sign(own) * known + self._spread
             return bool(reach > sys.float_info.max)

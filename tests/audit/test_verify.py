@@ -32,6 +32,9 @@ safe = { target = "1 / mean(x)", bound = 7.5, smallest_term = true }
 capped = { target = "1 / mean(x)", bound = "b", parameters = ["b"], fallback = 3 }
 first = { target = "coefficient(sampling_mean(sd(x)), 1)", order = 1 }
 boot = { target = "sampling_mean(sd(x))", resample = "with", order = 2 }
+whole = { target = "sampling_var(mean(x))", resample = "without" }
+vast = { target = "exp(var(x))", order = 2, smallest_term = true }
+wide = { target = "mean(log(x * x))" }
 sub = { target = "sampling_var(var(x))", resample = "without" }
 """
 
@@ -45,7 +48,7 @@ def test_every_kind_of_entry_is_fully_checked(verified, backend):
     result = verified(generated(EVERYTHING, backend))
     lines = {outcome.name: outcome.text for outcome in result.functions}
     assert result and all(outcome.passed for outcome in result.functions), result
-    assert len(lines) == 16 == len(str(result).splitlines())
+    assert len(lines) == 19 == len(str(result).splitlines())
     assert "4 formulas" in lines["k"] and "enumeration with repl" in lines["k"]
     assert "enumeration without replacement" in lines["total_variance"]
     assert "relative bias" in lines["sd_variance"]

@@ -16,6 +16,7 @@ from support import X, changed, generated
 
 K3 = 'estimators.f.target = "cumulant(x, 3)"'
 TAIL = 'estimators.f.target = "mean(x > 0.1)"'
+GROWTH = 'estimators.f = { target = "log(mean(exp(x)))", order = 2 }'
 MEAN = 'estimators.f = { target = "mean(x)", finite = true, variance = true }'
 SHARE = """
 [estimators.f]
@@ -53,6 +54,8 @@ def test_a_wrong_divisor_for_short_arrays(verified):
         (K3, "out += low", "out -= low", "far from zero"),
         (K3, "counts = counts.astype(object)", "pass", "on 2**64 rows"),
         (K3, "if (whole != counts).any()", "if False", "on bad input"),
+        (TAIL, "unknown = missing", "pass", "not finite"),
+        (GROWTH, "x - whole * math.log(2)", "x - whole * 0.6931", "huge and tiny"),
         (TAIL, "own.itemsize < 8", "own.itemsize < 4", "at a tie"),
         (MEAN, "if n and design(sizes)", "if 0 and design(sizes)", "small census"),
     ],

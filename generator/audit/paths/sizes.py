@@ -30,8 +30,10 @@ def smallest(caller: Caller, known: Known) -> None:
     least, data = function.min_sizes(case), caller.distinct(known)
     if function.entry.resample:
         [m] = case.formula.min_sizes()
-        if function.entry.resample == "without" and m > least[0]:
-            return
+        if function.entry.resample == "without":
+            if m > least[0]:
+                return
+            m = least[0]  # with fewer rows than this, no resample is a census
         known = replace(known, point=replace(known.point, designs=[Design(m)]))
     for short in [None, *range(len(least))]:
         sizes = [n - (sample == short) for sample, n in enumerate(least)]

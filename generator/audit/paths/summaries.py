@@ -61,9 +61,8 @@ def empty(caller: Caller, known: Known) -> None:
 
 def for_every_choice(caller: Caller, known: Known) -> None:
     """Make a summary with no order or member chosen, which must serve this one too."""
-    keywords, family = caller.keywords(known), caller.function.entry.family
-    names = Signature.of(caller.function).choices
-    for left_out in [] if family and family.data else names.values():
+    keywords = caller.keywords(known)
+    for left_out in Signature.of(caller.function).choices.values():
         rest = {key: value for key, value in keywords.items() if key != left_out}
         arguments = caller.arguments(caller.columns(known))
         summary = caller.module.loaded.summarize(caller.callable, *arguments, **rest)
@@ -109,6 +108,8 @@ def mismatched(caller: Caller, known: Known) -> None:
 def stored(caller: Caller, known: Known) -> None:
     """Take summaries through JSON, and through what pickle calls."""
     first, second = parts(caller, known, caller.columns(known), 4)
+    if revived(first) != first or first == second:
+        raise Mismatch("it cannot tell equal summaries from others")
     caller.check_summary(known, revived(first + second))
     caller.check_summary(known, revived(first) + copy.deepcopy(second))
 

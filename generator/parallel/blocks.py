@@ -110,7 +110,7 @@ def _partitions(sample: Sample) -> np.ndarray:
     packed = import_extra("dask.dataframe", "dask").map_partitions(
         _packed,
         *sample.members,
-        meta=(None, object),
+        meta=(None, float),  # some versions would turn objects into text
         enforce_metadata=False,
         align_dataframes=False,
     )

@@ -17,6 +17,7 @@ from support import X, changed, generated
 K3 = 'estimators.f.target = "cumulant(x, 3)"'
 TAIL = 'estimators.f.target = "mean(x > 0.1)"'
 GROWTH = 'estimators.f = { target = "log(mean(exp(x)))", order = 2 }'
+INVERSE = 'estimators.f = { target = "1/mean(x)", order = 1 }'
 MEAN = 'estimators.f = { target = "mean(x)", finite = true, variance = true }'
 SHARE = """
 [estimators.f]
@@ -43,7 +44,7 @@ def test_a_wrong_divisor_for_short_arrays(verified):
         (K3, "    return whole\n", "    return whole + (whole == 0)\n", "it returns"),
         (K3, "self._of(mine or theirs)", "self._of(mine)", "on empty summaries"),
         (K3, 'array(stored["offset"]', 'zeros_like(stored["offset"]', "far from zero"),
-        (K3, 'array(stored["origin"]', 'zeros_like(stored["origin"]', "it returns"),
+        (K3, 'array(stored["origin"]', 'zeros_like(stored["origin"]', "on stored"),
         (K3, "index(a) % ndim", "index(abs(a)) % ndim", "with axis"),
         (K3, "if rows.keepdims else", "if False else", "with axis and keepdims"),
         (K3, "np.where(missing, 0, 1", "np.where(missing, 1, 1", "returns nan"),
@@ -54,8 +55,9 @@ def test_a_wrong_divisor_for_short_arrays(verified):
         (K3, "out += low", "out -= low", "far from zero"),
         (K3, "counts = counts.astype(object)", "pass", "on 2**64 rows"),
         (K3, "if (whole != counts).any()", "if False", "on bad input"),
+        (INVERSE, "value / np.not_equal(", "value * np.not_equal(", "constant data"),
         (TAIL, "unknown = missing", "pass", "not finite"),
-        (GROWTH, "x - whole * math.log(2)", "x - whole * 0.6931", "huge and tiny"),
+        (GROWTH, "x - whole * math.log(2)", "x - whole * 0.6931", "it returns"),
         (TAIL, "own.itemsize < 8", "own.itemsize < 4", "at a tie"),
         (MEAN, "if n and design(sizes)", "if 0 and design(sizes)", "small census"),
     ],

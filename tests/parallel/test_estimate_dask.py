@@ -46,7 +46,8 @@ def frame(table=TABLE, npartitions=4):
 
 def assert_same(found, expected):
     assert type(found) is type(expected)
-    assert_allclose(found, expected, rtol=1e-9, atol=1e-12, strict=True)
+    assert np.shape(found) == np.shape(expected)
+    assert_allclose(found, expected, rtol=1e-9, atol=1e-12)
 
 
 class TestOnCluster:

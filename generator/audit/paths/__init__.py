@@ -59,6 +59,7 @@ _OF_RUN_TIME = [
     _Path("on summaries of known moments", summaries.from_moments),
     _Path("on summaries of slices", summaries.sliced, numpy=True),
     _Path("far from zero", magnitudes.offsets),
+    _Path("on long floats", magnitudes.long_floats, corrected=True),
     _Path("on huge and tiny values", magnitudes.scales),
     _Path("on parts that differ in size", magnitudes.unlike_parts),
     _Path("on constant data", magnitudes.constant),
@@ -86,7 +87,7 @@ def try_run_time(caller: Caller, known: Known) -> None:
 def caveat(module: Module) -> str:
     """Return what to add to an outcome, if some paths were left out."""
     old = module.release < _CORRECTED
-    return "; too old to be tried on ties, tables or small censuses" * old
+    return "; too old to be tried on ties, tables, long floats or small censuses" * old
 
 
 def _try(paths: list[_Path], caller: Caller, known: Known) -> None:

@@ -14,7 +14,7 @@ from ...language.functions import ELEMENTARY
 from ...language.target import row_variables
 from ...language.tree import Variable, children, operator_of, walk
 from ..calls import Caller, agree, agree_nan, each, trying
-from ..oracles import real
+from ..oracles import Rows, real
 from ..oracles.definitions import joint
 from ..rounding import Known
 from ..values import layout_of
@@ -24,18 +24,16 @@ from .summaries import parts, revived
 
 def changed(caller: Caller, known: Known, change: Callable[[Any], Any]) -> Known | None:
     """Return the value once each number is changed, if a module should have one."""
-    data = [
-        replace(
-            rows,
-            columns={
-                name: tuple(Fraction(change(value)) for value in column)
-                for name, column in rows.columns.items()
-            },
-        )
-        for rows in known.point.data
-    ]
-    own = caller.known(known, data)
+    own = caller.known(known, [_changed_rows(r, change) for r in known.point.data])
     return None if own.value is None or _past_limits(caller, own) else own
+
+
+def _changed_rows(rows: Rows, change: Callable[[Any], Any]) -> Rows:
+    columns = {
+        name: tuple(Fraction(change(value)) for value in column)
+        for name, column in rows.columns.items()
+    }
+    return replace(rows, columns=columns)
 
 
 def _past_limits(caller: Caller, known: Known) -> bool:
@@ -74,10 +72,6 @@ def _every_way(caller: Caller, known: Known | None, kind: Callable[[Any], Any]) 
         caller.check(long, drifting(caller, long, kind))
 
 
-def _long_float(value: Any) -> Any:
-    return np.longdouble(np.int64(value))
-
-
 def offsets(caller: Caller, known: Known) -> None:
     """Add a constant to floats, to 64-bit integers, and to fractions."""
     moves: list[tuple[str, Callable[[Any], Any], Callable[[Any], Any]]] = [
@@ -88,11 +82,18 @@ def offsets(caller: Caller, known: Known) -> None:
         ("by 1e9, in fractions", lambda value: value / 3 + 10**9, Fraction),
         ("by 1e20", lambda value: value / 3 + 10**20, Fraction),
     ]
-    if np.finfo(np.longdouble).nmant >= 63:
-        moves.append(("by 4e18, in longdouble", moves[2][1], _long_float))
     for how, change, kind in moves:
         with trying(how):
             _every_way(caller, changed(caller, known, change), kind)
+
+
+def long_floats(caller: Caller, known: Known) -> None:
+    """Use the digits that longdouble has beyond float64, on machines where it has any."""
+    if np.finfo(np.longdouble).nmant >= 63:
+        own = changed(
+            caller, known, lambda value: int(value * 512) % 10**6 + 4 * 10**18
+        )
+        _every_way(caller, own, lambda value: np.longdouble(np.int64(value)))
 
 
 def scales(caller: Caller, known: Known) -> None:
@@ -118,7 +119,7 @@ def unlike_parts(caller: Caller, known: Known) -> None:
 
 
 def constant(caller: Caller, known: Known) -> None:
-    """Repeat one row. A pole must give nan, and a polynomial its value."""
+    """Repeat one row, and then a row of zeros. A pole must give nan, and a polynomial its value."""
     options, formula = caller.case.target.options, caller.case.formula
     if options.bound is not None or options.smallest_term:
         return
@@ -126,10 +127,14 @@ def constant(caller: Caller, known: Known) -> None:
         replace(rows, counts=(rows.size, *[0] * len(rows.counts[1:])))
         for rows in known.point.data
     ]
-    own = caller.known(known, data)
-    for columns in caller.columns(own), each(np.array, caller.columns(own)):
-        result = caller.call(own, columns)
-        if own.value is None:
-            agree_nan(result)
-        elif formula.exact or result == result:  # a series may divide by the spread
-            agree(result, own)
+    points, layout = [data], layout_of(formula)
+    features = (own for at in range(len(data)) for own in layout.features(at))
+    if all(isinstance(own, Variable) for own in features):
+        points.append([_changed_rows(rows, lambda value: 0) for rows in data])
+    for own in (caller.known(known, point) for point in points):
+        for columns in caller.columns(own), each(np.array, caller.columns(own)):
+            result = caller.call(own, columns)
+            if own.value is None:
+                agree_nan(result)
+            elif formula.exact or result == result:  # a series may divide by the spread
+                agree(result, own)

@@ -234,6 +234,7 @@ def test_bad_call_is_refused_before_any_work(function, data, options, message):
         (smooth.ratio, [frame().x, frame(TABLE[1:]).y], {}, "unequal lengths"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:the indexes differ")
 def test_bad_data_are_refused(function, data, options, message):
     with pytest.raises(LowbiasError, match=message):
         estimate_dask(function, *data, **options)

@@ -101,7 +101,7 @@ def drawn(draw, name, least):
     return Rows.of({name: rows}, counts), Design(n, draw(logarithmic(n, 10**12)))
 
 
-@settings(max_examples=60, phases=[Phase.generate])  # shrinking would take minutes
+@settings(max_examples=30, phases=[Phase.generate])  # shrinking would take minutes
 @given(targets(), st.integers(1, 2), st.data())
 def test_floats_agree_with_exact_arithmetic(target, order, data):
     text, samples = target

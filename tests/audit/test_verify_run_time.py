@@ -18,6 +18,7 @@ K3 = 'estimators.f.target = "cumulant(x, 3)"'
 TAIL = 'estimators.f.target = "mean(x > 0.1)"'
 GROWTH = 'estimators.f = { target = "log(mean(exp(x)))", order = 2 }'
 INVERSE = 'estimators.f = { target = "1/mean(x)", order = 1 }'
+SPREAD = 'estimators.f = { target = "sampling_var(1/mean(x))", order = 2 }'
 MEAN = 'estimators.f = { target = "mean(x)", finite = true, variance = true }'
 SHARE = """
 [estimators.f]
@@ -56,6 +57,7 @@ def test_a_wrong_divisor_for_short_arrays(verified):
         (K3, "counts = counts.astype(object)", "pass", "on 2**64 rows"),
         (K3, "if (whole != counts).any()", "if False", "on bad input"),
         (INVERSE, "value / np.not_equal(", "value * np.not_equal(", "constant data"),
+        (SPREAD, "not needs.min_size <= n", "not 0 < n", "at the smallest size"),
         (TAIL, "unknown = missing", "pass", "not finite"),
         (GROWTH, "x - whole * math.log(2)", "x - whole * 0.6931", "it returns"),
         (TAIL, "own.itemsize < 8", "own.itemsize < 4", "at a tie"),

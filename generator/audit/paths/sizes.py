@@ -5,6 +5,8 @@ from dataclasses import replace
 from itertools import product
 from operator import itemgetter
 
+import numpy as np
+
 from ...codegen.signature import takes_population
 from ...language.functions import SAMPLING
 from ...language.tree import Size, operator_of, walk
@@ -35,9 +37,9 @@ def smallest(caller: Caller, known: Known) -> None:
                 return
             m = least[0]  # with fewer rows than this, no resample is a census
         known = replace(known, point=replace(known.point, designs=[Design(m)]))
-    for short in [None, *range(len(least))]:
+    for short, kind in product([None, *range(len(least))], [list, np.array]):
         sizes = [n - (sample == short) for sample, n in enumerate(least)]
-        part = [[column[:n] for column in own] for own, n in zip(data, sizes)]
+        part = [[kind(column[:n]) for column in own] for own, n in zip(data, sizes)]
         try:
             caller.call(known, part)
         except ValueError as error:

@@ -2774,21 +2774,6 @@ def _choice(value: Any, unordered: bool) -> int | tuple[int, ...] | None:
 _Design = Callable[[Sequence[int]], list[tuple[int, Any]]]
 
 
-def _parameters(given: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the parameters as Python's own numbers."""
-    values: dict[str, Any] = {}
-    for name, value in given.items():
-        if isinstance(value, Decimal):
-            value = Fraction(value) if value.is_finite() else math.nan
-        if not isinstance(value, numbers.Real):
-            raise TypeError(f"{name} must be one real number, not {value!r}")
-        kind: Any = int if isinstance(value, numbers.Integral) else float
-        values[name] = value if isinstance(value, Fraction) else kind(value)
-        if not abs(values[name]) < 2**1023:
-            raise ValueError(f"{name} must be finite, not {value!r}")
-    return values
-
-
 def _per_sample(name: str, value: Any, samples: int) -> Sequence[Any]:
     """Return an argument as a list with an entry for each sample."""
     if samples == 1 or value is None:
@@ -4011,7 +3996,7 @@ def summarize(
     if len({tuple(own.columns for own in f.needs) for f in formulas}) != 1:
         raise ValueError("the data do not fit every formula that is to be summarized")
     rows = _Rows(**{key: given[key] for key in _Rows._fields if key in given})
-    return Summary._of(_measured(formulas, data, rows, _parameters(parameters)))
+    return Summary._of(_measured(formulas, data, rows, parameters))
 
 
 def _measured(
@@ -4050,7 +4035,7 @@ def _estimate(
 ) -> Any:
     """Evaluate a function of this module on data, or on their summaries."""
     [formula] = _TABLES[name].matching(choices or {})
-    values = _parameters(parameters or {})
+    values = dict(parameters or {})
     if (result := _shortcut(formula, data, rows, values, design)) is not None:
         return result
     if not any(map(_is_summary, data)):

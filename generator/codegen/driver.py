@@ -123,6 +123,8 @@ def _rendered(spec: Spec, functions: Sequence[Function]) -> str:
             doc=_module_doc(spec),
             backend=spec.backend,
             finite=any(function.entry.options.finite for function in functions),
+            choices=any(function.cases[0].choices for function in functions),
+            parameters=any(function.entry.options.parameters for function in functions),
             toolkits=spec.include,
             functions=views,
             routines=tables.routines,

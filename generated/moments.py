@@ -5069,7 +5069,7 @@ def _estimate(
 ) -> Any:
     """Evaluate a function of this module on data, or on their summaries."""
     [formula] = _TABLES[name].matching(choices or {})
-    values = dict(parameters or {})
+    values = parameters or {}
     if (result := _shortcut(formula, data, rows, values, design)) is not None:
         return result
     if not any(map(_is_summary, data)):

@@ -4,7 +4,6 @@ import ast
 import os
 import shutil
 import sys
-import tomllib
 
 import pytest
 
@@ -41,13 +40,6 @@ def test_imports_run_one_way():
 def test_the_oracles_share_only_the_language():
     for path in (ROOT / "generator/audit/oracles").glob("*.py"):
         assert set(imports(path)) <= {"language"}, path
-
-
-def test_every_package_is_listed():
-    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]
-    for path in (ROOT / "generator").rglob("__init__.py"):
-        parts = path.relative_to(ROOT / "generator").parts[:-1]
-        assert ".".join(["lowbias", *parts]) in listed["packages"]
 
 
 def test_every_generated_module_has_its_spec():
@@ -97,4 +89,6 @@ def test_an_installed_copy_generates_a_module(route, tmp_path):
     )
     run(*command, *"report var(x) -o report.html".split(), **outside)
     assert load(tmp_path / "k.py").k4(X) == pytest.approx(892.5)
-    assert list(site.glob("lowbias/audit/ledger/**/*.toml"))
+    for path in (ROOT / "generator").rglob("*"):
+        if path.suffix in (".py", ".toml"):
+            assert (site / "lowbias" / path.relative_to(ROOT / "generator")).exists()

@@ -7,6 +7,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from .errors import LowbiasError as LowbiasError
+from .utilities.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from .audit.checking import check as check
@@ -20,8 +21,6 @@ if TYPE_CHECKING:
     from .expression import von_mises as von_mises
     from .parallel.reduction import estimate_dask as estimate_dask
     from .quantiles import edgeworth as edgeworth
-
-__version__ = "0.1.1"
 
 _HOMES = {
     "Estimator": "estimator",

@@ -5,13 +5,13 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
-from .calling import Variables, columns_for
 from .derivation.driver import derive_formula, variance_target
 from .expression import Expression, Samples
 from .language.options import Options
 from .language.spec import single_spec
 from .language.target import Target, read_target
 from .language.tree import Variable, walk
+from .utilities.calling import Variables, columns_for
 
 
 class Estimator(Expression):

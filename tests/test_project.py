@@ -10,7 +10,7 @@ import pytest
 from support import ROOT, X, load, run
 
 LAYERS = """
-errors limits collector files calling combinatorics language algebra derivation notation
+errors utilities combinatorics language algebra derivation notation
 codegen expression estimator tables quantiles parallel audit data simulation
 cli __main__
 """.split()

@@ -2,8 +2,8 @@
 
 import math
 
-from .. import limits
 from ..errors import LowbiasError
+from ..utilities import limits
 
 
 class Budget:

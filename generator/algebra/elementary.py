@@ -3,9 +3,9 @@
 from fractions import Fraction
 from math import isqrt
 
-from .. import limits
 from ..combinatorics.partitions import unpack
 from ..errors import LowbiasError
+from ..utilities import limits
 from .generators import Function, Group, InversePopulation, Moment, SampleSize
 from .polynomial import Poly, Rational, factors, monomial
 from .ring import Ring, memoised

@@ -8,13 +8,13 @@ from pathlib import Path
 
 import mpmath
 
-from .. import limits
 from ..codegen.header import read_header
 from ..codegen.plan import Case, Function, Progress, plan
 from ..errors import LowbiasError
-from ..files import read_text
 from ..language.options import brief
 from ..language.spec import Spec, located
+from ..utilities import limits
+from ..utilities.files import read_text
 from . import paths
 from .calls import Caller
 from .comparison import (

@@ -101,9 +101,9 @@ def _show(args: argparse.Namespace, options: dict[str, Any]) -> None:
 def _write(args: argparse.Namespace, options: dict[str, Any]) -> None:
     from ..codegen.driver import module_source
     from ..codegen.header import is_generated
-    from ..files import existing_text, write_atomically
     from ..language.options import Options
     from ..language.spec import single_spec
+    from ..utilities.files import existing_text, write_atomically
 
     if not (args.output and args.name) or args.format:
         raise LowbiasError(

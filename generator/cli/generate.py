@@ -51,8 +51,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from ..codegen.driver import module_source
     from ..codegen.header import is_generated
-    from ..files import existing_text, write_atomically
     from ..language.spec import located
+    from ..utilities.files import existing_text, write_atomically
 
     jobs = [
         (spec, origin, path, existing_text(path)) for spec, origin, path in _jobs(args)

@@ -4,8 +4,8 @@ import argparse
 import sys
 from pathlib import Path
 
-from .. import limits
-from ..files import read_text, write_atomically
+from ..utilities import limits
+from ..utilities.files import read_text, write_atomically
 
 HELP = "check published formulas against the generator and the oracles"
 

@@ -11,8 +11,8 @@ import os
 import sys
 from collections.abc import Sequence
 
-from .. import __version__
 from ..errors import LowbiasError
+from ..utilities.version import __version__
 from .parser import Parser
 
 COMMANDS = (

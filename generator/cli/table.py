@@ -38,7 +38,7 @@ def run(args: argparse.Namespace) -> int:
     from ..language.options import Options
     from ..notation.latex import as_latex
     from ..notation.text import as_text, text_lines
-    from ..tables import Request, table
+    from ..notation.theory import Request, table
 
     max_cost = Options(max_cost=args.max_cost).max_cost
     request = Request(

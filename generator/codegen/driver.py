@@ -8,12 +8,12 @@ from functools import cache
 from types import ModuleType
 from typing import Any
 
-from ..collector import collector_paused
 from ..derivation.formula import Formula
 from ..errors import LowbiasError
 from ..language.options import Options, brief
 from ..language.spec import Spec, single_spec
 from ..language.target import Target
+from ..utilities.collector import collector_paused
 from .docstring import docstring, escaped
 from .environment import environment
 from .header import header

@@ -5,9 +5,9 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from .. import __version__
 from ..errors import LowbiasError
 from ..language.spec import Spec, parse_spec
+from ..utilities.version import __version__
 
 FORMAT = 1
 

@@ -10,7 +10,7 @@ from typing import IO
 import numpy as np
 
 from ..errors import LowbiasError
-from ..files import marked_encoding
+from ..utilities.files import marked_encoding
 from .comments import Comments
 from .header import locate
 from .row_names import ROW_NAMES_HINT

@@ -5,7 +5,6 @@ from dataclasses import replace
 from ..algebra.generators import Asymptotic, InversePopulation, SampleSize
 from ..algebra.moments import is_polynomial
 from ..algebra.ring import Ring
-from ..collector import collector_paused
 from ..errors import LowbiasError
 from ..language.functions import SAMPLING
 from ..language.target import Target
@@ -18,6 +17,7 @@ from ..language.tree import (
     walk,
     whole_number,
 )
+from ..utilities.collector import collector_paused
 from . import cost
 from .conditioning import conditioned
 from .formula import Formula, Level

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
 
-from .. import limits
 from ..algebra.asymptotic import expand
 from ..algebra.elementary import HALF, function, general_power, power, settled
 from ..algebra.generators import Constant, Deviation, Moment, SampleSize
@@ -26,6 +25,7 @@ from ..language.tree import (
     operator_of,
     whole_number,
 )
+from ..utilities import limits
 from . import cost
 from .methods import estimator_of
 from .sampling import sampling_cumulant

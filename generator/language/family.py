@@ -6,9 +6,9 @@ from itertools import groupby
 from math import comb
 from typing import Any
 
-from .. import limits
 from ..combinatorics.partitions import count_partitions, partitions
 from ..errors import LowbiasError
+from ..utilities import limits
 from .options import brief, check_keys
 from .tree import Node, Variable, apply, number
 

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from .. import limits
 from ..errors import LowbiasError, suggestion
+from ..utilities import limits
 from .functions import FUNCTIONS, KEYWORDS
 
 

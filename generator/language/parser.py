@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from .. import limits
 from ..errors import LowbiasError
+from ..utilities import limits
 from .functions import KEYWORDS
 from .tree import COMPARISONS, Apply, Name, Node, Number, Span, Variable
 

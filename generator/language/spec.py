@@ -7,9 +7,9 @@ from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
-from .. import limits
 from ..errors import LowbiasError, suggestion
-from ..files import read_text
+from ..utilities import limits
+from ..utilities.files import read_text
 from .family import Family, read_family
 from .options import Options, brief, check_flag, check_keys, check_order
 

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from .. import limits
 from ..errors import LowbiasError, suggestion
+from ..utilities import limits
 from . import functions
 from .options import Options
 from .parser import backtick_hint, error_at, parse

@@ -15,8 +15,8 @@ from typing import Any
 
 import numpy as np
 
-from ..calling import Variables
 from ..errors import LowbiasError, import_extra
+from ..utilities.calling import Variables
 from .blocks import Sample, grids, is_frame, is_partitioned
 
 FAN_IN = 16  # summaries merged by one task

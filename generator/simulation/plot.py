@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import LowbiasError, import_extra
-from ..files import write_atomically
+from ..utilities.files import write_atomically
 from .output import heading
 from .study import Row, Study
 

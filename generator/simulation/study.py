@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from .. import limits
 from ..errors import LowbiasError
 from ..language.options import brief
 from ..language.target import Target
+from ..utilities import limits
 from .methods import HIGHEST_ORDER, Method, derived_methods, resampling_methods
 from .population import Population
 from .tally import Tally

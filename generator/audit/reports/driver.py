@@ -8,9 +8,9 @@ from ...codegen.driver import planned, planned_source
 from ...codegen.plan import Progress
 from ...errors import LowbiasError
 from ...expression import Samples
-from ...files import write_atomically
 from ...language.options import Options, brief
 from ...language.spec import Spec, load_spec, single_spec
+from ...utilities.files import write_atomically
 from ..routines import Module
 from ..verification import Verification, outcome_of
 from .chapter import chapter

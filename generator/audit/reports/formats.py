@@ -5,10 +5,10 @@ import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from ... import __version__
 from ...codegen.environment import environment
 from ...notation.latex import escaped, latex_lines, latex_terms
 from ...notation.mathml import as_mathml
+from ...utilities.version import __version__
 from .document import Block, Equation, Prose, Span
 
 SUFFIXES = {".html": "html", ".htm": "html", ".md": "md", ".tex": "tex"}

@@ -6,7 +6,7 @@ import secrets
 import shutil
 from pathlib import Path
 
-from .errors import LowbiasError
+from ..errors import LowbiasError
 
 # UTF-32 comes first: its little-endian mark begins with UTF-16's.
 _MARKS = (

@@ -6,17 +6,16 @@ from fractions import Fraction
 from itertools import groupby
 from typing import TypeVar
 
-from . import limits
-from .algebra.polynomial import Poly
-from .algebra.ring import Ring
-from .combinatorics.carver import carver, psi
-from .combinatorics.coefficients import (
+from ..algebra.polynomial import Poly
+from ..algebra.ring import Ring
+from ..combinatorics.carver import carver, psi
+from ..combinatorics.coefficients import (
     bias_coefficients,
     s_coefficients,
     t_coefficients,
     v_coefficient,
 )
-from .combinatorics.partitions import (
+from ..combinatorics.partitions import (
     Part,
     Partition,
     pack,
@@ -25,14 +24,15 @@ from .combinatorics.partitions import (
     unpack,
     weight,
 )
-from .combinatorics.symmetric import augmented_to_power, power_to_augmented
-from .derivation.cost import PER_TERM, partition_count
-from .derivation.matrices import matrix
-from .derivation.weights import finite_factor
-from .errors import LowbiasError, suggestion
-from .language.tree import Name, Node, apply
-from .notation.arrange import Product
-from .notation.display import Display
+from ..combinatorics.symmetric import augmented_to_power, power_to_augmented
+from ..derivation.cost import PER_TERM, partition_count
+from ..derivation.matrices import matrix
+from ..derivation.weights import finite_factor
+from ..errors import LowbiasError, suggestion
+from ..language.tree import Name, Node, apply
+from ..utilities import limits
+from .arrange import Product
+from .display import Display
 
 _Entry = TypeVar("_Entry")
 

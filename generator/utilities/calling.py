@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from .errors import LowbiasError
+from ..errors import LowbiasError
 
 
 @dataclass(frozen=True)

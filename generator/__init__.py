@@ -10,9 +10,9 @@ from .errors import LowbiasError as LowbiasError
 from .utilities.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from .audit.checking import check as check
+    from .audit.check.driver import check as check
     from .audit.reports.driver import report as report
-    from .audit.verification import verify as verify
+    from .audit.verify.driver import verify as verify
     from .estimator import Estimator as Estimator
     from .estimator import derive as derive
     from .expression import Expression as Expression
@@ -26,13 +26,13 @@ _HOMES = {
     "Estimator": "estimator",
     "Expression": "expression",
     "bracket": "expression",
-    "check": "audit.checking",
+    "check": "audit.check.driver",
     "derive": "estimator",
     "edgeworth": "quantiles",
     "estimate_dask": "parallel.reduction",
     "expectation": "expression",
     "report": "audit.reports.driver",
-    "verify": "audit.verification",
+    "verify": "audit.verify.driver",
     "von_mises": "expression",
 }
 

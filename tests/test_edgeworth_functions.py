@@ -11,8 +11,8 @@ import pytest
 from scipy import stats
 
 from lowbias import LowbiasError
-from lowbias.audit.coverage import by_coverage
-from lowbias.audit.values import defined, derived
+from lowbias.audit.check.quantities import defined, derived
+from lowbias.audit.verify.coverage import by_coverage
 from lowbias.codegen.driver import compiled
 from lowbias.derivation.edgeworth import edgeworth_formula
 from lowbias.language.options import Options

@@ -11,7 +11,7 @@ import pytest
 
 import lowbias
 from lowbias.audit.oracles import Design, Rows, decay, evaluate, expectation, real
-from lowbias.audit.verification import verify
+from lowbias.audit.verify.driver import verify
 from lowbias.codegen.driver import module_source
 from lowbias.language.options import Options
 from lowbias.language.spec import load_spec

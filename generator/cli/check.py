@@ -23,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ..audit.checking import check
+    from ..audit.check.driver import check
 
     result = check(args.target, args.formula, **target_options(args))
     print(result)

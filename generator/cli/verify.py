@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ..audit.verification import outcomes
+    from ..audit.verify.driver import outcomes
 
     results = []
     with progress_line() as progress:

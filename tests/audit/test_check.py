@@ -5,7 +5,7 @@ import sympy
 
 import lowbias
 from lowbias import LowbiasError, check
-from lowbias.audit import bias
+from lowbias.audit.check import bias
 
 S2 = "var(x)*n/(n-1)"
 G1 = "skewness(x) * sqrt(n*(n-1))/(n-2)"

@@ -9,8 +9,8 @@ import pytest
 
 import lowbias.generated
 from lowbias import LowbiasError, verify
-from lowbias.audit.routines import Module
-from lowbias.audit.verification import outcome_of
+from lowbias.audit.verify.driver import outcome_of
+from lowbias.audit.verify.routines import Module
 from lowbias.codegen.header import read_header
 from lowbias.codegen.plan import plan
 from lowbias.derivation.driver import derive_formula

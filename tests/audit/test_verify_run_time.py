@@ -8,8 +8,8 @@ from types import ModuleType
 import numpy as np
 import pytest
 
-from lowbias.audit.routines import Module
-from lowbias.audit.verification import outcome_of
+from lowbias.audit.verify.driver import outcome_of
+from lowbias.audit.verify.routines import Module
 from lowbias.codegen.header import read_header
 from lowbias.codegen.plan import plan
 from support import X, changed, generated

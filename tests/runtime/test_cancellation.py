@@ -14,8 +14,8 @@ from pytest import approx
 import lowbias
 from lowbias import LowbiasError
 from lowbias.audit.oracles import Design, Rows
-from lowbias.audit.rounding import Known
-from lowbias.audit.trials import Point
+from lowbias.audit.oracles.trials import Point
+from lowbias.audit.verify.rounding import Known
 from lowbias.codegen.driver import compiled
 from lowbias.codegen.plan import plan
 from lowbias.language.options import Options

@@ -14,7 +14,7 @@ from ...errors import LowbiasError
 from ...language.functions import SAMPLING
 from ...language.tree import apply, operator_of, walk
 from ...notation.text import summands
-from ..verification import Outcome
+from ..verify.driver import Outcome
 from . import exact, quantiles, series
 from .assumptions import assumptions
 from .document import (

@@ -11,8 +11,8 @@ from ...expression import Samples
 from ...language.options import Options, brief
 from ...language.spec import Spec, load_spec, single_spec
 from ...utilities.files import write_atomically
-from ..routines import Module
-from ..verification import Verification, outcome_of
+from ..verify.driver import Verification, outcome_of
+from ..verify.routines import Module
 from .chapter import chapter
 from .document import Block, Heading, Listing, code, paragraph, prose, text
 from .formats import SUFFIXES, rendered

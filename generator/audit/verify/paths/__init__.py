@@ -6,10 +6,10 @@ A path takes a `Caller` and a `Known` value on a few rows, and raises `Mismatch`
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ..calls import Caller, trying
+from ..caller import Caller, trying
 from ..rounding import Known
 from ..routines import Module
-from . import arrays, containers, magnitudes, missing, plain, sizes, summaries, ties
+from . import arrays, containers, everyday, magnitudes, missing, sizes, summaries, ties
 
 _CORRECTED = (0, 1, 1)
 
@@ -24,10 +24,10 @@ class _Path:
 
 # What depends on the formula is tried on each.
 _OF_FORMULAS = [
-    _Path("on lists", plain.lists),
-    _Path("on arrays", plain.float_arrays, numpy=True),
-    _Path("with its defaults", plain.defaults),
-    _Path("with counts", plain.counted),
+    _Path("on lists", everyday.lists),
+    _Path("on arrays", everyday.float_arrays, numpy=True),
+    _Path("with its defaults", everyday.defaults),
+    _Path("with counts", everyday.counted),
     _Path("on two summaries", summaries.halves),
 ]
 _OF_SIZES = [
@@ -39,7 +39,7 @@ _OF_RUN_TIME = [
     _Path("on other containers", containers.iterables),
     _Path("on tables", containers.tables, corrected=True),
     _Path("on mixed rows", containers.mixed, numpy=True, corrected=True),
-    _Path("with other types of argument", plain.other_spellings, corrected=True),
+    _Path("with other types of argument", everyday.other_spellings, corrected=True),
     _Path("on long vectors", arrays.long_vectors),
     _Path("on very many blocks", arrays.many_blocks, numpy=True),
     _Path("with axis and keepdims", arrays.axes, numpy=True),
@@ -65,7 +65,7 @@ _OF_RUN_TIME = [
     _Path("on constant data", magnitudes.constant),
     _Path("at a tie", ties.in_each_type, corrected=True),
     _Path("on a small census", sizes.small_census, corrected=True),
-    _Path("on bad input", plain.refusals),
+    _Path("on bad input", everyday.refusals),
 ]
 
 

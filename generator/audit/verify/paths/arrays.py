@@ -8,7 +8,7 @@ from unittest import mock
 
 import numpy as np
 
-from ..calls import Caller, Data, agree, agree_nan, each, trying
+from ..caller import Caller, Data, agree, agree_nan, each, trying
 from ..comparison import Mismatch
 from ..rounding import Known
 from .sizes import grown

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...language.tree import (
+from ....language.tree import (
     COMPARISONS,
     Number,
     Parameter,
@@ -15,9 +15,9 @@ from ...language.tree import (
     children,
     operator_of,
 )
-from ..calls import Caller, each, trying
+from ...oracles.trials import rough_parts
+from ..caller import Caller, each, trying
 from ..rounding import Known
-from ..trials import rough_parts
 
 _FLOAT32_DIGITS = 4
 

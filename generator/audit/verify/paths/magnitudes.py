@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from ...codegen.tables import stays_whole
-from ...language.functions import ELEMENTARY
-from ...language.target import row_variables
-from ...language.tree import Variable, children, operator_of, walk
-from ..calls import Caller, agree, agree_nan, each, trying
-from ..oracles import Rows, real
-from ..oracles.definitions import joint
+from ....codegen.tables import stays_whole
+from ....language.functions import ELEMENTARY
+from ....language.target import row_variables
+from ....language.tree import Variable, children, operator_of, walk
+from ...check.quantities import layout_of
+from ...oracles import Rows, real
+from ...oracles.definitions import joint
+from ..caller import Caller, agree, agree_nan, each, trying
 from ..rounding import Known
-from ..values import layout_of
 from .arrays import doubled, drifting, lengthened
 from .summaries import parts, revived
 

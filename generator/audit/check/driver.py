@@ -5,27 +5,27 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
-from ..algebra.asymptotic import expand, first_order
-from ..algebra.generators import Asymptotic
-from ..algebra.moments import is_polynomial
-from ..algebra.polynomial import Poly
-from ..algebra.ring import Ring
-from ..algebra.sizes import split_weights
-from ..derivation.formula import Formula, closed_form, from_expansion
-from ..derivation.lowering import lower
-from ..derivation.methods import estimator_of
-from ..errors import LowbiasError
-from ..expression import Expression, Samples
-from ..language.options import Options
-from ..language.spec import located
-from ..language.target import Target, read_target
-from ..notation.display import Display
-from ..notation.layout import in_order
-from ..notation.text import as_text, text_lines
+from ...algebra.asymptotic import expand, first_order
+from ...algebra.generators import Asymptotic
+from ...algebra.moments import is_polynomial
+from ...algebra.polynomial import Poly
+from ...algebra.ring import Ring
+from ...algebra.sizes import split_weights
+from ...derivation.formula import Formula, closed_form, from_expansion
+from ...derivation.lowering import lower
+from ...derivation.methods import estimator_of
+from ...errors import LowbiasError
+from ...expression import Expression, Samples
+from ...language.options import Options
+from ...language.spec import located
+from ...language.target import Target, read_target
+from ...notation.display import Display
+from ...notation.layout import in_order
+from ...notation.text import as_text, text_lines
+from ..oracles.arithmetic import total
+from ..oracles.evidence import Claim, Finding, by_enumeration, by_order
 from .bias import Bias, bias_of, is_zero, vanishes_on_data
-from .evidence import Claim, Finding, by_enumeration, by_order
-from .oracles.arithmetic import total
-from .values import defined, derived
+from .quantities import defined, derived
 
 Difference = tuple[str | Poly, Formula, Formula]  # a term, theirs and ours
 

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from ...codegen.signature import Signature, takes_population
-from ...language.tree import Parameter, Variable, walk
-from ..calls import Caller, Data, each, refused
+from ....codegen.signature import Signature, takes_population
+from ....language.tree import Parameter, Variable, walk
+from ...check.quantities import layout_of
+from ...oracles.definitions import joint
+from ..caller import Caller, Data, each, refused
 from ..comparison import Mismatch
-from ..oracles.definitions import joint
 from ..rounding import Known
-from ..values import layout_of
 from .arrays import agree_all, sibling, slices
 from .sizes import grown
 

@@ -13,15 +13,15 @@ from functools import cache, cached_property
 
 import mpmath
 
-from ..codegen.plan import Case
-from ..codegen.tables import stays_whole
-from ..language.tree import Node, Variable
-from ..notation.layout import Layout
+from ...codegen.plan import Case
+from ...codegen.tables import stays_whole
+from ...language.tree import Node, Variable
+from ...notation.layout import Layout
+from ..check.quantities import Moments, evaluator, layout_of, level_values
+from ..oracles import Undefined, Value, real
+from ..oracles.definitions import Joint, joint
+from ..oracles.trials import Point
 from .comparison import guarded
-from .oracles import Undefined, Value, real
-from .oracles.definitions import Joint, joint
-from .trials import Point
-from .values import Moments, evaluator, layout_of, level_values
 
 FLOAT_DIGITS = 10
 

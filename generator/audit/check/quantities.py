@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 
-from ..algebra.generators import (
+from ...algebra.generators import (
     Constant,
     Function,
     Group,
@@ -13,19 +13,17 @@ from ..algebra.generators import (
     Moment,
     SampleSize,
 )
-from ..algebra.polynomial import Poly, factors
-from ..combinatorics.partitions import weight
-from ..derivation.driver import derive_formula
-from ..derivation.formula import Formula
-from ..language.target import Target
-from ..language.tree import Node, children, whole_number
-from ..notation.layout import Layout
-from .oracles import Design, Rows, Value, evaluate
-from .oracles.arithmetic import operate, power, product, total
-from .oracles.definitions import joint
-from .trials import Point
-
-Quantity = Callable[[Point], Value]
+from ...algebra.polynomial import Poly, factors
+from ...combinatorics.partitions import weight
+from ...derivation.driver import derive_formula
+from ...derivation.formula import Formula
+from ...language.target import Target
+from ...language.tree import Node, children, whole_number
+from ...notation.layout import Layout
+from ..oracles import Design, Rows, Value, evaluate
+from ..oracles.arithmetic import operate, power, product, total
+from ..oracles.definitions import joint
+from ..oracles.trials import Point, Quantity
 
 
 def defined(target: Target) -> Quantity:

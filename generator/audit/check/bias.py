@@ -6,22 +6,22 @@ from itertools import islice
 
 import mpmath
 
-from ..algebra.asymptotic import expand, first_order
-from ..algebra.generators import Asymptotic, Constant, Function, Moment
-from ..algebra.numeric import vanishes
-from ..algebra.polynomial import Poly
-from ..algebra.sizes import simplified
-from ..combinatorics.partitions import pack
-from ..derivation.formula import Formula, closed_form, from_expansion
-from ..derivation.sampling import sampling_cumulant
-from ..errors import LowbiasError
-from ..language.target import Target
-from ..language.tree import Variable, children
-from ..notation.layout import Layout
-from .evidence import AGREED, DIGITS
-from .oracles import Design, Undefined, real
-from .trials import rough_parts, trials
-from .values import evaluator
+from ...algebra.asymptotic import expand, first_order
+from ...algebra.generators import Asymptotic, Constant, Function, Moment
+from ...algebra.numeric import vanishes
+from ...algebra.polynomial import Poly
+from ...algebra.sizes import simplified
+from ...combinatorics.partitions import pack
+from ...derivation.formula import Formula, closed_form, from_expansion
+from ...derivation.sampling import sampling_cumulant
+from ...errors import LowbiasError
+from ...language.target import Target
+from ...language.tree import Variable, children
+from ...notation.layout import Layout
+from ..oracles import Design, Undefined, real
+from ..oracles.evidence import AGREED, DIGITS
+from ..oracles.trials import rough_parts, trials
+from .quantities import evaluator
 
 _SEARCHED = 4  # powers of 1/n, unless more are asked for
 _CHEAP = 300_000  # steps, past which we look no further than we were asked to

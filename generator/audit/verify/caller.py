@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
-from ..codegen.plan import Case, Function
-from ..codegen.signature import Signature, takes_population
+from ...codegen.plan import Case, Function
+from ...codegen.signature import Signature, takes_population
+from ..oracles import Design, Rows
+from ..oracles.evidence import shown
 from .comparison import Mismatch
-from .evidence import shown
-from .oracles import Design, Rows
 from .rounding import Known
 from .routines import Module, described
 

@@ -16,15 +16,15 @@ from pathlib import Path
 from types import CodeType, ModuleType, SimpleNamespace
 from typing import Any
 
-from ..codegen.header import release_of
-from ..codegen.plan import Case, Function
-from ..codegen.signature import Signature
-from ..errors import LowbiasError
-from ..language.functions import ALIASES, ELEMENTARY
-from .oracles import Undefined, Value, real
-from .oracles.arithmetic import operate
-from .trials import Point
-from .values import Moments, layout_of
+from ...codegen.header import release_of
+from ...codegen.plan import Case, Function
+from ...codegen.signature import Signature
+from ...errors import LowbiasError
+from ...language.functions import ALIASES, ELEMENTARY
+from ..check.quantities import Moments, layout_of
+from ..oracles import Undefined, Value, real
+from ..oracles.arithmetic import operate
+from ..oracles.trials import Point
 
 
 @dataclass(frozen=True)

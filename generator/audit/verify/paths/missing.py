@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..calls import Caller, Data, agree, agree_nan, each
+from ..caller import Caller, Data, agree, agree_nan, each
 from ..rounding import Known
 from .arrays import drifting, lengthened
 from .summaries import revived

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..calls import Caller, agree, each
+from ..caller import Caller, agree, each
 from ..rounding import Known
 from .arrays import agree_all
 from .magnitudes import changed

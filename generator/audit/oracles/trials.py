@@ -1,13 +1,13 @@
 """Seeded data to try a formula on: general, in its domain, and astride its thresholds."""
 
 import random
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from ..language.functions import NOT_SMOOTH
-from ..language.target import Target, is_row_only, row_variables
-from ..language.tree import (
+from ...language.functions import NOT_SMOOTH
+from ...language.target import Target, is_row_only, row_variables
+from ...language.tree import (
     CONDITIONS,
     Node,
     Number,
@@ -18,7 +18,7 @@ from ..language.tree import (
     operator_of,
     walk,
 )
-from .oracles import Design, Rows, Undefined, Value, evaluate
+from . import Design, Rows, Undefined, Value, evaluate
 
 # Values are odd multiples of 1/_UNIT: exact in floats, and never a round number.
 _UNIT = 512
@@ -35,6 +35,9 @@ class Point:
     designs: Sequence[Design]
     parameters: Mapping[str, Value]
     degree: int | None = None
+
+
+Quantity = Callable[[Point], Value]
 
 
 def rough_parts(trees: Sequence[Node]) -> list[Node]:

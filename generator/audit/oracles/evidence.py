@@ -11,10 +11,10 @@ from math import inf
 
 import mpmath
 
-from ..language.functions import SAMPLING
-from ..language.target import Target
-from ..language.tree import Node, children, operator_of, walk, whole_number
-from .oracles import (
+from ...language.functions import SAMPLING
+from ...language.target import Target
+from ...language.tree import Node, children, operator_of, walk, whole_number
+from . import (
     Design,
     Rows,
     Undefined,
@@ -25,8 +25,7 @@ from .oracles import (
     outcome_count,
     real,
 )
-from .trials import Point, trials
-from .values import Quantity
+from .trials import Point, Quantity, trials
 
 DIGITS = 120  # carried wherever a value is irrational
 AGREED = 70  # of those, the digits that must agree

@@ -8,14 +8,14 @@ from itertools import islice
 
 import mpmath
 
-from ..codegen.plan import Case, Function
-from ..codegen.signature import Signature
-from .evidence import AGREED, shown
-from .oracles import Design, Undefined, Value, difference, real
-from .oracles.arithmetic import total
+from ...codegen.plan import Case, Function
+from ...codegen.signature import Signature
+from ..check.quantities import evaluator, layout_of, level_values
+from ..oracles import Design, Undefined, Value, difference, real
+from ..oracles.arithmetic import total
+from ..oracles.evidence import AGREED, shown
+from ..oracles.trials import Point, at_switches, trials, with_ties
 from .routines import Routine
-from .trials import Point, at_switches, trials, with_ties
-from .values import evaluator, layout_of, level_values
 
 ROUNDED_DIGITS = 15  # of the sum of the terms' sizes, if a coefficient is a float
 

@@ -5,8 +5,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from ...codegen.signature import Signature, takes_population
-from ..calls import Caller, agree, each, refused
+from ....codegen.signature import Signature, takes_population
+from ..caller import Caller, agree, each, refused
 from ..rounding import Known
 
 

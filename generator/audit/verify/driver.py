@@ -8,15 +8,19 @@ from pathlib import Path
 
 import mpmath
 
-from ..codegen.header import read_header
-from ..codegen.plan import Case, Function, Progress, plan
-from ..errors import LowbiasError
-from ..language.options import brief
-from ..language.spec import Spec, located
-from ..utilities import limits
-from ..utilities.files import read_text
+from ...codegen.header import read_header
+from ...codegen.plan import Case, Function, Progress, plan
+from ...errors import LowbiasError
+from ...language.options import brief
+from ...language.spec import Spec, located
+from ...utilities import limits
+from ...utilities.files import read_text
+from ..check.quantities import defined, derived
+from ..oracles.arithmetic import total
+from ..oracles.evidence import AGREED, DIGITS, Claim, Finding, by_enumeration, by_order
+from ..oracles.trials import Point
 from . import paths
-from .calls import Caller
+from .caller import Caller
 from .comparison import (
     ROUNDED_DIGITS,
     Expected,
@@ -27,12 +31,8 @@ from .comparison import (
     silent,
 )
 from .coverage import by_coverage
-from .evidence import AGREED, DIGITS, Claim, Finding, by_enumeration, by_order
-from .oracles.arithmetic import total
 from .rounding import FLOAT_DIGITS, Known
 from .routines import Module, Routine, described
-from .trials import Point
-from .values import defined, derived
 
 
 @dataclass(frozen=True)

@@ -15,12 +15,12 @@ from math import factorial
 
 import mpmath
 
-from ..derivation.edgeworth import pivots_of
-from ..derivation.formula import closed_form
-from ..language.target import Target
-from ..language.tree import Size, operator_of, walk
-from .evidence import DIGITS, Finding
-from .oracles import (
+from ...derivation.edgeworth import pivots_of
+from ...derivation.formula import closed_form
+from ...language.target import Target
+from ...language.tree import Size, operator_of, walk
+from ..check.quantities import defined, derived
+from ..oracles import (
     Design,
     Rows,
     Undefined,
@@ -30,8 +30,8 @@ from .oracles import (
     outcomes,
     real,
 )
-from .trials import Point, trials
-from .values import Quantity, defined, derived
+from ..oracles.evidence import DIGITS, Finding
+from ..oracles.trials import Point, Quantity, trials
 
 Excess = Callable[[Point], Quantity]  # takes a population to W, a function of a sample
 

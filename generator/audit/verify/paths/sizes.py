@@ -7,12 +7,12 @@ from operator import itemgetter
 
 import numpy as np
 
-from ...codegen.signature import takes_population
-from ...language.functions import SAMPLING
-from ...language.tree import Size, operator_of, walk
-from ..calls import Caller, each, trying
+from ....codegen.signature import takes_population
+from ....language.functions import SAMPLING
+from ....language.tree import Size, operator_of, walk
+from ...oracles import Design, Rows
+from ..caller import Caller, each, trying
 from ..comparison import Mismatch
-from ..oracles import Design, Rows
 from ..rounding import Known
 
 _LARGEST_SAMPLE = 10**9

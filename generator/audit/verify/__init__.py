@@ -1,0 +1,1 @@
+"""Tests of a generated module against a fresh derivation and the oracles."""

@@ -11,7 +11,7 @@ from support import ROOT, X, load, run
 
 LAYERS = """
 errors utilities combinatorics language algebra derivation notation
-codegen expression estimator tables quantiles parallel audit data simulation
+codegen expression estimator tables quantiles parallel audit readers estimation simulation
 cli __main__
 """.split()
 

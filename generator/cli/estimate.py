@@ -12,7 +12,7 @@ from .options import add_target_options, target_options
 from .progress import progress_line
 
 if TYPE_CHECKING:
-    from ..data.table import Layout
+    from ..readers.table import Layout
 
 HELP = "estimate targets, with standard errors, from a CSV, xlsx or Parquet file"
 
@@ -87,7 +87,7 @@ def add_file_options(parser: argparse.ArgumentParser) -> None:
 
 def file_layout(args: argparse.Namespace) -> "Layout":
     """Return those options as the reader takes them."""
-    from ..data.table import Layout
+    from ..readers.table import Layout
 
     return Layout(
         args.encoding,
@@ -101,9 +101,9 @@ def file_layout(args: argparse.Namespace) -> "Layout":
 
 
 def run(args: argparse.Namespace) -> int:
-    from ..data.design import Design
-    from ..data.estimates import estimate_file
-    from ..data.output import FORMATS
+    from ..estimation.design import Design
+    from ..estimation.estimates import estimate_file
+    from .output import FORMATS
 
     parameters = parameter_values(args.parameter)
     sizes = [_size(text) for text in _list(args.population_size)]

@@ -110,7 +110,7 @@ def _population(
     if files == ["-"] and len(target.samples) > 1:
         raise LowbiasError("several samples need a file, not standard input")
 
-    from ..data.reader import read_columns
+    from ..readers.reader import read_columns
 
     def note(message: str) -> None:
         print(f"lowbias: {message}", file=sys.stderr)

@@ -2,8 +2,8 @@ import json
 
 import pytest
 
-from lowbias.data.reader import read_columns
-from lowbias.data.table import Layout
+from lowbias.readers.reader import read_columns
+from lowbias.readers.table import Layout
 
 
 @pytest.fixture

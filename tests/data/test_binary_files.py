@@ -10,8 +10,8 @@ import pyarrow.parquet as pq
 import pytest
 
 from lowbias import LowbiasError
-from lowbias.data.reader import read_chunks, read_columns
-from lowbias.data.table import Layout, Request
+from lowbias.readers.reader import read_chunks, read_columns
+from lowbias.readers.table import Layout, Request
 
 
 def workbook(folder, **sheets):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from lowbias import LowbiasError
-from lowbias.data import delimited
+from lowbias.readers import delimited
 
 ROWS = np.array([[0, 2.5, 3], [0.5, -5, 6], [1, 8, 10]])
 NOAA = """\

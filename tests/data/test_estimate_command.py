@@ -16,8 +16,9 @@ from pytest import approx
 
 import lowbias
 from lowbias.cli.main import main
-from lowbias.data import delimited, groups, labels
+from lowbias.estimation import groups
 from lowbias.generated import moments
+from lowbias.readers import delimited, labels
 
 X = [2.5, 9.0, 4.0, 1.5, 7.25, 3.0, 12.0, 5.5]
 Y = [3.0, 8.0, 6.5, 1.0, 9.0, 2.0, 10.0, 7.0]

@@ -8,7 +8,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from lowbias.data import delimited
+from lowbias.readers import delimited
 
 SITES = "site,year,x\nb,2020,1\nb,2020,3\na,10,4\na,10,8\na,9,5\na,9,7\n,9,1\n"
 BOTH = ["mean(x)", "--by", "site", "--by", "year"]

@@ -2,7 +2,7 @@
 
 import pytest
 
-from lowbias.data import delimited
+from lowbias.readers import delimited
 
 DIFFERENCE = ["mean(x) - mean(y)", "--sample", "x", "--sample", "y"]
 

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from lowbias import LowbiasError
-from lowbias.data import delimited
+from lowbias.readers import delimited
 
 NAMED = "the header is one cell short, so each row's first cell is its name"
 X, Y = [210, 228, 181], [1.5, -2.25, 3.5]

@@ -13,8 +13,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lowbias import LowbiasError
-from lowbias.data import delimited
-from lowbias.data.reader import join
+from lowbias.readers import delimited
+from lowbias.readers.reader import join
 
 CLEAN = "town,Weight (kg),n\nÅs,61.5,3\nSüd,1234.25,1200\nÅs,-70.125,2\nÎle,0.5,4\n"
 NAMES = ["Weight (kg)", "n"]

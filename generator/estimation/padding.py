@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from .numbers import Numbers
+from ..readers.numbers import Numbers
 
 
 class Ends:

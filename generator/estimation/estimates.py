@@ -14,15 +14,15 @@ from ..language.options import Options
 from ..language.spec import located
 from ..language.target import Target, read_target
 from ..language.tree import Size, walk
+from ..readers.labels import Group
+from ..readers.reader import Chunk, read_chunks
+from ..readers.table import Layout, Note, Request, listing, plural, quoted
 from .design import Design, Populations, check_whole
 from .evaluator import Evaluator, Figure, per_sample
 from .groups import Part, in_order, parts, point_out_twins
-from .labels import Group
-from .output import Result, group_titles
 from .padding import Ends, padding
-from .reader import Chunk, read_chunks
-from .table import Layout, Note, Request, listing, plural, quoted
-from .tally import Tally
+from .results import Result, group_titles
+from .summaries import Tally
 
 
 @dataclass

@@ -1,4 +1,4 @@
-"""Estimates from data files."""
+"""From data files to columns, with no statistics."""
 
 from ..errors import import_extra
 

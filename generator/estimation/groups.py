@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .header import fold
-from .labels import Group
-from .numbers import Numbers
-from .reader import Chunk, join
-from .table import Note, quoted
+from ..readers.header import fold
+from ..readers.labels import Group
+from ..readers.numbers import Numbers
+from ..readers.reader import Chunk, join
+from ..readers.table import Note, quoted
 
 BATCH_CELLS = 1 << 21  # held at once, however many groups there are
 PART_ROWS = 1 << 16  # summarized at once

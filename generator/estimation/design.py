@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..errors import LowbiasError
-from .numbers import widened
-from .reader import Chunk
-from .table import plural, quoted
+from ..readers.numbers import widened
+from ..readers.reader import Chunk
+from ..readers.table import plural, quoted
 
 MAX_COUNT = 10**18
 

@@ -1,0 +1,1 @@
+"""From columns to results: groups, designs and their summaries."""

@@ -8,21 +8,21 @@ from functools import cache
 from types import ModuleType
 from typing import Any
 
+from ..backends.numpy import NUMPY
+from ..backends.python.linker import link
+from ..backends.python.signature import Signature, declared, passed
+from ..backends.runtime.docstring import docstring, escaped
+from ..backends.runtime.lookup import Tables, table_keywords
+from ..backends.stdlib import STDLIB
 from ..derivation.formula import Formula
 from ..errors import LowbiasError
 from ..language.options import Options, brief
 from ..language.spec import Spec, single_spec
 from ..language.target import Target
 from ..utilities.collector import collector_paused
-from .docstring import docstring, escaped
 from .environment import environment
 from .header import header
-from .linker import link
-from .numpy_backend import NUMPY
 from .plan import Function, Progress, plan
-from .signature import Signature, declared, passed
-from .stdlib_backend import STDLIB
-from .tables import Tables, table_keywords
 
 BACKENDS = {"numpy": NUMPY, "stdlib": STDLIB}
 
@@ -44,7 +44,7 @@ def planned_source(
     spec: Spec, functions: Sequence[Function], progress: Progress
 ) -> str:
     """Return the text of the module that has a spec's `planned` functions."""
-    from .formatting import formatted  # black is slow to import
+    from ..backends.python.formatting import formatted  # black is slow to import
 
     progress("writing")
     source = _rendered(spec, functions)
@@ -118,7 +118,7 @@ def _rendered(spec: Spec, functions: Sequence[Function]) -> str:
         )
     source = (
         environment()
-        .get_template("module.py.j2")
+        .get_template("runtime/module.py.j2")
         .render(
             doc=_module_doc(spec),
             backend=spec.backend,

@@ -39,7 +39,9 @@ t = {{ target = "mean(x)", edgeworth = "studentised", order = 2 }}
 @pytest.fixture(autouse=True, scope="module")
 def unformatted():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("lowbias.codegen.formatting.formatted", str)  # black is slow
+        patch.setattr(
+            "lowbias.backends.python.formatting.formatted", str
+        )  # black is slow
         yield
 
 

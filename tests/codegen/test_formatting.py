@@ -2,7 +2,7 @@ import black
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lowbias.codegen.formatting import formatted
+from lowbias.backends.python.formatting import formatted
 
 EXPRESSIONS = st.recursive(
     st.sampled_from(

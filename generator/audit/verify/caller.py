@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
+from ...backends.python.signature import Signature, takes_population
 from ...codegen.plan import Case, Function
-from ...codegen.signature import Signature, takes_population
 from ..oracles import Design, Rows
 from ..oracles.evidence import shown
 from .comparison import Mismatch

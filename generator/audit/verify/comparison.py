@@ -8,8 +8,8 @@ from itertools import islice
 
 import mpmath
 
+from ...backends.python.signature import Signature
 from ...codegen.plan import Case, Function
-from ...codegen.signature import Signature
 from ..check.quantities import evaluator, layout_of, level_values
 from ..oracles import Design, Undefined, Value, difference, real
 from ..oracles.arithmetic import total

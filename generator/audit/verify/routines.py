@@ -16,9 +16,9 @@ from pathlib import Path
 from types import CodeType, ModuleType, SimpleNamespace
 from typing import Any
 
+from ...backends.python.signature import Signature
 from ...codegen.header import release_of
 from ...codegen.plan import Case, Function
-from ...codegen.signature import Signature
 from ...errors import LowbiasError
 from ...language.functions import ALIASES, ELEMENTARY
 from ..check.quantities import Moments, layout_of

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from ....codegen.signature import Signature, takes_population
+from ....backends.python.signature import Signature, takes_population
 from ..caller import Caller, agree, each, refused
 from ..rounding import Known
 

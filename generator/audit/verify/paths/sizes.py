@@ -7,7 +7,7 @@ from operator import itemgetter
 
 import numpy as np
 
-from ....codegen.signature import takes_population
+from ....backends.python.signature import takes_population
 from ....language.functions import SAMPLING
 from ....language.tree import Size, operator_of, walk
 from ...oracles import Design, Rows

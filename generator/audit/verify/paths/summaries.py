@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ....codegen.signature import Signature, takes_population
+from ....backends.python.signature import Signature, takes_population
 from ....language.tree import Parameter, Variable, walk
 from ...check.quantities import layout_of
 from ...oracles.definitions import joint

@@ -4,8 +4,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from ..language.printer import ATOM, Printed, Printer
-from ..language.tree import (
+from ...codegen.program import Load, Program
+from ...codegen.thresholds import Threshold
+from ...language.printer import ATOM, Printed, Printer
+from ...language.tree import (
     Name,
     Node,
     Number,
@@ -16,8 +18,6 @@ from ..language.tree import (
     operator_of,
     whole_number,
 )
-from .program import Load, Program
-from .thresholds import Threshold
 
 # Python's compiler recurses along a chain of operators, so a longer one is halved.
 _LONGEST_CHAIN = dict.fromkeys(["+", "*", "and", "or"], 40) | {"min": 4, "max": 4}

@@ -2,10 +2,10 @@
 
 import mpmath
 
-from ..derivation.evaluation import level_terms
-from .plan import Case, Function
-from .printers import Backend
-from .signature import Signature, takes_population
+from ...codegen.plan import Case, Function
+from ...derivation.evaluation import level_terms
+from ..python.printers import Backend
+from ..python.signature import Signature, takes_population
 
 _COLUMNS = (
     (1, 2, 4, 8, 15, 16, 23, 42, 7, 11, 5, 30),

@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+from ..codegen.thresholds import threshold
 from ..language.functions import ELEMENTARY, NOT_SMOOTH
 from ..language.printer import ATOM, Printed
 from ..language.tree import (
@@ -13,8 +14,7 @@ from ..language.tree import (
     number,
     operator_of,
 )
-from .printers import Backend, FeaturePrinter, FormulaPrinter, PythonPrinter
-from .thresholds import threshold
+from .python.printers import Backend, FeaturePrinter, FormulaPrinter, PythonPrinter
 
 _IN_DECIMAL = ("sqrt", "exp", "log")
 

@@ -6,8 +6,8 @@ import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from ..errors import LowbiasError
-from .plan import Function
+from ...codegen.plan import Function
+from ...errors import LowbiasError
 from .printers import Backend
 
 _RESERVED = ("axis", "nan_policy", "keepdims", "counts", "population_size")

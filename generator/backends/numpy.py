@@ -3,6 +3,7 @@
 from fractions import Fraction
 from functools import reduce
 
+from ..codegen.thresholds import threshold
 from ..errors import LowbiasError
 from ..language.functions import ALIASES, ELEMENTARY
 from ..language.printer import ATOM, PRODUCT, SUM, Printed
@@ -15,8 +16,7 @@ from ..language.tree import (
     number,
     operator_of,
 )
-from .printers import Backend, FeaturePrinter, FormulaPrinter, PythonPrinter
-from .thresholds import threshold
+from .python.printers import Backend, FeaturePrinter, FormulaPrinter, PythonPrinter
 
 _UFUNCS = {name: name for name in ELEMENTARY} | {"pow": "float_power"}
 _UFUNCS |= {name: spelling for spelling, name in ALIASES.items()}

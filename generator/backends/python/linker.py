@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..errors import LowbiasError
+from ...errors import LowbiasError
 
 
 @dataclass(frozen=True)

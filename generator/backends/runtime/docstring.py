@@ -5,12 +5,12 @@ import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ..notation.display import Display
-from ..notation.text import text_lines
+from ...codegen.plan import Function
+from ...notation.display import Display
+from ...notation.text import text_lines
+from ..python.printers import Backend
+from ..python.signature import Signature, takes_population
 from .example import example
-from .plan import Function
-from .printers import Backend
-from .signature import Signature, takes_population
 
 _SHORT_FORMULA = 30  # terms
 

@@ -6,9 +6,12 @@ import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from ..language.functions import ELEMENTARY
-from ..language.printer import Printer
-from ..language.tree import (
+from ...codegen.builder import build_program
+from ...codegen.plan import Case, Function
+from ...codegen.program import Program
+from ...language.functions import ELEMENTARY
+from ...language.printer import Printer
+from ...language.tree import (
     Node,
     Parameter,
     Variable,
@@ -17,12 +20,9 @@ from ..language.tree import (
     walk,
     whole_number,
 )
-from .builder import build_program
+from ..python.printers import Backend
+from ..python.signature import Signature
 from .docstring import allowed
-from .plan import Case, Function
-from .printers import Backend
-from .program import Program
-from .signature import Signature
 
 
 @dataclass(frozen=True)

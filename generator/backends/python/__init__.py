@@ -1,0 +1,1 @@
+"""What only the back ends that write Python need."""

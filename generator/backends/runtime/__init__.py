@@ -1,0 +1,1 @@
+"""What the numpy and stdlib back ends share: modules that carry a run time."""

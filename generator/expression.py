@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
-from .algebra.polynomial import Poly
+from .algebra.ring import Poly
 from .derivation import cost
 from .derivation.brackets import Brackets
 from .derivation.brackets import von_mises as derivative

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from functools import cached_property
 
-from .algebra.generators import Constant, Group, SampleSize
-from .algebra.polynomial import Poly
+from .algebra.generators import Constant, Group
+from .algebra.ring import Poly, SampleSize
 from .algebra.series import Series
 from .derivation.edgeworth import (
     distribution,

@@ -4,10 +4,10 @@ from collections import defaultdict
 from fractions import Fraction
 
 from ..errors import LowbiasError
-from .generators import Asymptotic, Function, Group, InversePopulation, SampleSize
+from .generators import Asymptotic, Function, Group
+from .monomials import Monomial, factors, monomial
 from .numeric import vanishes
-from .polynomial import Monomial, Poly, dot, factors, monomial
-from .ring import Ring, memoised
+from .ring import InversePopulation, Poly, Ring, SampleSize, dot, memoised
 from .series import Series
 
 # The key is twice the power of 1/n. The sizes stay in the terms, each of which is

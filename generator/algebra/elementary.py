@@ -6,9 +6,9 @@ from math import isqrt
 from ..combinatorics.partitions import unpack
 from ..errors import LowbiasError
 from ..utilities import limits
-from .generators import Function, Group, InversePopulation, Moment, SampleSize
-from .polynomial import Poly, Rational, factors, monomial
-from .ring import Ring, memoised
+from .generators import Function, Group, Moment
+from .monomials import factors, monomial
+from .ring import InversePopulation, Poly, Rational, Ring, SampleSize, memoised
 from .sizes import (
     irreducible_factors,
     is_rational_in_sizes,

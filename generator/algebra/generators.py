@@ -1,4 +1,4 @@
-"""The quantities that formulas are polynomials in."""
+"""The quantities that formulas are polynomials in, besides the sizes."""
 
 from __future__ import annotations
 
@@ -6,31 +6,7 @@ from dataclasses import dataclass
 
 from ..combinatorics.partitions import Part
 from ..language.tree import Node
-from .polynomial import Poly
-
-
-@dataclass(frozen=True)
-class Generator:
-    """Anything that a `Ring` treats as one symbol."""
-
-    @property
-    def arguments(self) -> tuple[Poly, ...]:
-        """The polynomials that it is a function of."""
-        return ()
-
-
-@dataclass(frozen=True)
-class SampleSize(Generator):
-    """n."""
-
-    sample: int
-
-
-@dataclass(frozen=True)
-class InversePopulation(Generator):
-    """1/N, which unlike N has a value for an infinite population."""
-
-    sample: int
+from .ring import Generator, Poly
 
 
 @dataclass(frozen=True)

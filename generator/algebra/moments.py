@@ -16,8 +16,8 @@ from ..combinatorics.partitions import (
 )
 from ..language.tree import CONDITIONS, operator_of
 from .generators import Deviation, Moment, Raw
-from .polynomial import Poly, factors
-from .ring import Ring, memoised
+from .monomials import factors
+from .ring import Poly, Ring, memoised
 
 
 @memoised

@@ -8,15 +8,9 @@ from typing import Any
 import mpmath
 
 from ..combinatorics.partitions import unpack, weight
-from .generators import (
-    Function,
-    Generator,
-    Group,
-    InversePopulation,
-    Moment,
-    SampleSize,
-)
-from .polynomial import Poly, factors
+from .generators import Function, Group, Moment
+from .monomials import factors
+from .ring import Generator, InversePopulation, Poly, SampleSize
 
 _DIGITS = 90
 _ZERO = 1e-60  # relative to the terms, which carry 30 more digits than this

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from .elementary import HALF, function, general_power, power, reciprocal, square_root
-from .polynomial import Poly, Rational, dot
-from .ring import Ring
+from .ring import Poly, Rational, Ring, dot
 
 
 @dataclass(frozen=True)

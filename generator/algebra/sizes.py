@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from fractions import Fraction
 from math import prod
 
-from .generators import Group, InversePopulation, SampleSize
-from .polynomial import Monomial, Poly, dot, factors, monomial
-from .ring import Ring, memoised
+from .generators import Group
+from .monomials import Monomial, factors, monomial
+from .ring import InversePopulation, Poly, Ring, SampleSize, dot, memoised
 
 Factors = list[tuple[Poly, int]]
 

@@ -7,9 +7,9 @@ not. With D = x - y, those of x² - 2xy + y² cancel once x is near y, and D² d
 from collections.abc import Iterator
 from math import comb
 
-from .generators import Group, InversePopulation, Moment, SampleSize
-from .polynomial import Monomial, Poly, factors, monomial
-from .ring import Ring
+from .generators import Group, Moment
+from .monomials import Monomial, factors, monomial
+from .ring import InversePopulation, Poly, Ring, SampleSize
 from .sizes import is_rational_in_sizes, lowest_powers, signed_content
 
 _LONGEST = 100_000  # terms that one substitution may form

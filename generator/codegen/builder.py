@@ -2,16 +2,9 @@
 
 from fractions import Fraction
 
-from ..algebra.generators import (
-    Constant,
-    Function,
-    Group,
-    InversePopulation,
-    Moment,
-    SampleSize,
-    Standardised,
-)
-from ..algebra.polynomial import Poly, factors
+from ..algebra.generators import Constant, Function, Group, Moment, Standardised
+from ..algebra.monomials import factors
+from ..algebra.ring import InversePopulation, Poly, SampleSize
 from ..algebra.sizes import factorise, is_rational_in_sizes
 from ..combinatorics.partitions import Part, unit, unpack, weight
 from ..derivation.formula import Formula, Level

@@ -11,8 +11,8 @@ from math import factorial, prod
 
 from ..algebra.generators import Deviation, Raw
 from ..algebra.moments import central, power_product
-from ..algebra.polynomial import Poly, dot, factors
-from ..algebra.ring import Ring, memoised
+from ..algebra.monomials import factors
+from ..algebra.ring import Poly, Ring, dot, memoised
 from ..algebra.series import Series
 from ..combinatorics.partitions import (
     Part,

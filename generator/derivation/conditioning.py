@@ -8,9 +8,9 @@ of a billion, and 1/n - (N - n)/(nN) loses them in a small sample.
 from collections import defaultdict
 from dataclasses import replace
 
-from ..algebra.generators import Function, Group, InversePopulation, Moment, SampleSize
-from ..algebra.polynomial import Monomial, Poly, dot, factors, monomial
-from ..algebra.ring import Ring, memoised
+from ..algebra.generators import Function, Group, Moment
+from ..algebra.monomials import Monomial, factors, monomial
+from ..algebra.ring import InversePopulation, Poly, Ring, SampleSize, dot, memoised
 from ..algebra.sizes import (
     factorise,
     is_rational_in_sizes,

@@ -4,8 +4,8 @@ from math import comb, prod
 
 from ..algebra.generators import Moment
 from ..algebra.moments import moments_in
-from ..algebra.polynomial import Poly, factors
-from ..algebra.ring import Ring
+from ..algebra.monomials import factors
+from ..algebra.ring import Poly, Ring
 from ..combinatorics.partitions import Part, count_partitions, subparts, unpack, weight
 
 PER_TERM = 100  # each term of a target is later rewritten, simplified and printed

@@ -3,9 +3,10 @@
 This is what `exact.unbiased` gives for one cumulant, without its square tables.
 """
 
-from ..algebra.generators import Group, Moment, SampleSize
+from ..algebra.generators import Group, Moment
 from ..algebra.moments import central_product, cumulant, moments_in
-from ..algebra.polynomial import Poly, monomial
+from ..algebra.monomials import monomial
+from ..algebra.ring import Poly, SampleSize
 from ..combinatorics.carver import k_weight
 from ..combinatorics.partitions import partitions, set_partitions, weight
 from ..language.tree import CONDITIONS, operator_of

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from ..algebra.generators import Asymptotic, InversePopulation, SampleSize
+from ..algebra.generators import Asymptotic
 from ..algebra.moments import is_polynomial
-from ..algebra.ring import Ring
+from ..algebra.ring import InversePopulation, Ring, SampleSize
 from ..errors import LowbiasError
 from ..language.functions import SAMPLING
 from ..language.target import Target

@@ -11,7 +11,7 @@ from math import factorial
 
 from ..algebra.budget import Budget
 from ..algebra.generators import Asymptotic, Constant
-from ..algebra.polynomial import Poly
+from ..algebra.ring import Poly
 from ..algebra.series import Series
 from ..errors import LowbiasError
 from ..language.target import Target

@@ -7,14 +7,9 @@ from typing import Any
 
 import mpmath
 
-from ..algebra.generators import (
-    Constant,
-    Generator,
-    InversePopulation,
-    Moment,
-    SampleSize,
-)
+from ..algebra.generators import Constant, Moment
 from ..algebra.numeric import term_values
+from ..algebra.ring import Generator, InversePopulation, SampleSize
 from ..combinatorics.partitions import unpack, weight
 from ..language.tree import Node, Number, Parameter, Variable, children, operator_of
 from .formula import Formula

@@ -13,8 +13,8 @@ from functools import partial
 from ..algebra.elementary import inverse_falling_ratio
 from ..algebra.generators import Moment, Raw
 from ..algebra.moments import central_product, moments_in, recentring
-from ..algebra.polynomial import Monomial, Poly, dot, factors
-from ..algebra.ring import Ring, memoised
+from ..algebra.monomials import Monomial, factors
+from ..algebra.ring import Poly, Ring, dot, memoised
 from ..algebra.sizes import falling_ratio, simplified
 from ..combinatorics.partitions import (
     Partition,

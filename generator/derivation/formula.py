@@ -8,9 +8,8 @@ from fractions import Fraction
 from itertools import product
 
 from ..algebra.asymptotic import Expansion
-from ..algebra.generators import InversePopulation, SampleSize
-from ..algebra.polynomial import Monomial, Poly, dot, factors, monomial
-from ..algebra.ring import Ring
+from ..algebra.monomials import Monomial, factors, monomial
+from ..algebra.ring import InversePopulation, Poly, Ring, SampleSize, dot
 from ..algebra.sizes import poles, signed_content, split_weights
 
 

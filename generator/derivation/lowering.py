@@ -7,10 +7,9 @@ from functools import cache
 
 from ..algebra.asymptotic import expand
 from ..algebra.elementary import HALF, function, general_power, power, settled
-from ..algebra.generators import Constant, Deviation, Moment, SampleSize
+from ..algebra.generators import Constant, Deviation, Moment
 from ..algebra.moments import average, central_from, cumulant_from, power_product
-from ..algebra.polynomial import Poly
-from ..algebra.ring import Ring
+from ..algebra.ring import Poly, Ring, SampleSize
 from ..combinatorics.partitions import Part, pack, unpack, weight
 from ..errors import LowbiasError
 from ..language import functions

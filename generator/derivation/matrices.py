@@ -10,8 +10,8 @@ from functools import partial
 from ..algebra.elementary import inverse_falling_ratio, power
 from ..algebra.generators import Moment, Raw
 from ..algebra.moments import central_from, cumulant
-from ..algebra.polynomial import Poly, monomial
-from ..algebra.ring import Ring
+from ..algebra.monomials import monomial
+from ..algebra.ring import Poly, Ring
 from ..algebra.sizes import falling_ratio, simplified
 from ..combinatorics.carver import carver
 from ..combinatorics.partitions import Part, Partition, partitions, weight

@@ -3,7 +3,8 @@
 from ..algebra.asymptotic import check_growth, expand, leading
 from ..algebra.generators import Asymptotic, Function, Moment
 from ..algebra.moments import is_polynomial
-from ..algebra.polynomial import Poly, factors
+from ..algebra.monomials import factors
+from ..algebra.ring import Poly
 from ..combinatorics.partitions import weight
 from ..errors import LowbiasError
 from . import cost, exact

@@ -16,8 +16,9 @@ from ..algebra.asymptotic import expand, leading
 from ..algebra.elementary import HALF, reciprocal, settled, square_root
 from ..algebra.generators import Deviation, Group, Moment, Raw
 from ..algebra.moments import average, moments_in, power_product
+from ..algebra.monomials import factors, monomial
 from ..algebra.numeric import vanishes
-from ..algebra.polynomial import Poly, factors, monomial
+from ..algebra.ring import Poly
 from ..algebra.series import Series
 from ..combinatorics.partitions import count_partitions, subparts, unit, unpack
 from ..errors import LowbiasError

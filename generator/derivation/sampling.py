@@ -10,8 +10,7 @@ from operator import mul
 from ..algebra.asymptotic import Expansion, expand, leading
 from ..algebra.generators import Asymptotic, Moment
 from ..algebra.moments import cumulant_from, is_polynomial, power_product
-from ..algebra.polynomial import Poly
-from ..algebra.ring import Ring, memoised
+from ..algebra.ring import Poly, Ring, memoised
 from ..algebra.series import Series
 from ..algebra.sizes import simplified
 from ..combinatorics.partitions import (

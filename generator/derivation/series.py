@@ -3,8 +3,7 @@
 from collections import defaultdict
 
 from ..algebra.asymptotic import Expansion, expand, leading
-from ..algebra.polynomial import Poly, dot
-from ..algebra.ring import Ring
+from ..algebra.ring import Poly, Ring, dot
 from .brackets import Brackets
 from .exact import samples_in
 from .formula import Formula, Level, from_expansion, gathered

@@ -8,8 +8,8 @@ from fractions import Fraction
 
 from ..algebra.generators import Function, Group, Moment, Raw
 from ..algebra.moments import central, recentring
-from ..algebra.polynomial import Poly, factors
-from ..algebra.ring import Ring, memoised
+from ..algebra.monomials import factors
+from ..algebra.ring import Poly, Ring, memoised
 from ..algebra.series import Series, sum_of_products
 from ..combinatorics.partitions import weight
 

@@ -6,8 +6,7 @@ from itertools import product
 from math import factorial, prod
 
 from ..algebra.elementary import inverse_falling_ratio
-from ..algebra.polynomial import Poly
-from ..algebra.ring import Ring, memoised
+from ..algebra.ring import Poly, Ring, memoised
 from ..algebra.sizes import falling_ratio
 from ..combinatorics.carver import carver
 from ..combinatorics.coefficients import (

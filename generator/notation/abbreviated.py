@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from ..algebra.generators import Group
-from ..algebra.polynomial import Poly
-from ..algebra.ring import Ring
+from ..algebra.ring import Poly, Ring
 from ..derivation.formula import Term
 from ..language.tree import Name, Node
 from .arrange import Product, raised

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from ..algebra.polynomial import Monomial, Poly, factors, monomial
-from ..algebra.ring import Ring
+from ..algebra.monomials import Monomial, factors, monomial
+from ..algebra.ring import Poly, Ring
 from ..algebra.sizes import Factors
 from ..language.tree import Node, apply, number
 from .layout import in_order, rank

@@ -9,13 +9,11 @@ from ..algebra.generators import (
     Deviation,
     Function,
     Group,
-    InversePopulation,
     Moment,
-    SampleSize,
     Standardised,
 )
-from ..algebra.polynomial import Monomial, Poly, monomial
-from ..algebra.ring import Ring
+from ..algebra.monomials import Monomial, monomial
+from ..algebra.ring import InversePopulation, Poly, Ring, SampleSize
 from ..algebra.sizes import factorise
 from ..combinatorics.partitions import Part, unit, unpack, weight
 from ..derivation.formula import Formula, Level, Term

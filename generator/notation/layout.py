@@ -3,16 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from ..algebra.generators import (
-    Constant,
-    Deviation,
-    InversePopulation,
-    Moment,
-    SampleSize,
-    Standardised,
-)
-from ..algebra.polynomial import Monomial, Poly, factors, monomial
-from ..algebra.ring import Ring, memoised
+from ..algebra.generators import Constant, Deviation, Moment, Standardised
+from ..algebra.monomials import Monomial, factors, monomial
+from ..algebra.ring import InversePopulation, Poly, Ring, SampleSize, memoised
 from ..combinatorics.partitions import Part, unit, unpack, weight
 from ..language.tree import Node
 

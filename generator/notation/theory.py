@@ -6,8 +6,7 @@ from fractions import Fraction
 from itertools import groupby
 from typing import TypeVar
 
-from ..algebra.polynomial import Poly
-from ..algebra.ring import Ring
+from ..algebra.ring import Poly, Ring
 from ..combinatorics.carver import carver, psi
 from ..combinatorics.coefficients import (
     bias_coefficients,

@@ -7,8 +7,8 @@ from functools import partial
 
 import numpy as np
 
-from ..algebra.generators import InversePopulation, SampleSize
 from ..algebra.moments import is_polynomial
+from ..algebra.ring import InversePopulation, SampleSize
 from ..derivation.driver import plug_in_target
 from ..derivation.lowering import lower
 from ..estimator import Estimator

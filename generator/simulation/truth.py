@@ -10,17 +10,9 @@ from typing import Any
 import mpmath
 import numpy as np
 
-from ..algebra.generators import (
-    Asymptotic,
-    Constant,
-    Generator,
-    InversePopulation,
-    Moment,
-    SampleSize,
-)
+from ..algebra.generators import Asymptotic, Constant, Moment
 from ..algebra.numeric import term_values
-from ..algebra.polynomial import Poly
-from ..algebra.ring import Ring
+from ..algebra.ring import Generator, InversePopulation, Poly, Ring, SampleSize
 from ..codegen.thresholds import threshold
 from ..combinatorics.partitions import unpack, weight
 from ..derivation.driver import derive_formula

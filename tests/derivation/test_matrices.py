@@ -6,8 +6,7 @@ from math import prod
 import pytest
 
 from lowbias.algebra.elementary import power
-from lowbias.algebra.polynomial import dot
-from lowbias.algebra.ring import Ring
+from lowbias.algebra.ring import Ring, dot
 from lowbias.algebra.sizes import simplified
 from lowbias.combinatorics.partitions import pack, partitions
 from lowbias.derivation.matrices import matrix

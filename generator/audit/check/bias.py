@@ -9,7 +9,7 @@ import mpmath
 from ...algebra.asymptotic import expand, first_order
 from ...algebra.generators import Asymptotic, Constant, Function, Moment
 from ...algebra.numeric import vanishes
-from ...algebra.polynomial import Poly
+from ...algebra.ring import Poly
 from ...algebra.sizes import simplified
 from ...combinatorics.partitions import pack
 from ...derivation.formula import Formula, closed_form, from_expansion

@@ -8,8 +8,7 @@ from fractions import Fraction
 from ...algebra.asymptotic import expand, first_order
 from ...algebra.generators import Asymptotic
 from ...algebra.moments import is_polynomial
-from ...algebra.polynomial import Poly
-from ...algebra.ring import Ring
+from ...algebra.ring import Poly, Ring
 from ...algebra.sizes import split_weights
 from ...derivation.formula import Formula, closed_form, from_expansion
 from ...derivation.lowering import lower

@@ -5,15 +5,9 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 
-from ...algebra.generators import (
-    Constant,
-    Function,
-    Group,
-    InversePopulation,
-    Moment,
-    SampleSize,
-)
-from ...algebra.polynomial import Poly, factors
+from ...algebra.generators import Constant, Function, Group, Moment
+from ...algebra.monomials import factors
+from ...algebra.ring import InversePopulation, Poly, SampleSize
 from ...combinatorics.partitions import weight
 from ...derivation.driver import derive_formula
 from ...derivation.formula import Formula

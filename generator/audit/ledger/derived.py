@@ -6,10 +6,9 @@ from math import factorial
 
 from ...algebra.asymptotic import expand, leading
 from ...algebra.elementary import power, settled
-from ...algebra.generators import Constant, Moment, SampleSize
+from ...algebra.generators import Constant, Moment
 from ...algebra.numeric import vanishes
-from ...algebra.polynomial import Poly
-from ...algebra.ring import Ring
+from ...algebra.ring import Poly, Ring, SampleSize
 from ...algebra.sizes import simplified
 from ...combinatorics.carver import psi
 from ...combinatorics.partitions import Partition

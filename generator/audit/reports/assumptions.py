@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ...algebra.generators import Asymptotic, Function, Group, Moment
 from ...algebra.moments import is_polynomial, moments_in
-from ...algebra.polynomial import Poly
+from ...algebra.ring import Poly
 from ...codegen.plan import Case
 from ...codegen.plan import Function as Generated
 from ...combinatorics.partitions import weight

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from ...algebra.generators import Asymptotic
-from ...algebra.polynomial import Poly
+from ...algebra.ring import Poly
 from ...algebra.sizes import simplified
 from ...codegen.plan import Case, Function
 from ...derivation.formula import Formula

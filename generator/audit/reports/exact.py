@@ -5,7 +5,7 @@ from functools import partial
 
 from ...algebra.generators import Raw
 from ...algebra.moments import central_product, moments_in
-from ...algebra.polynomial import Poly
+from ...algebra.ring import Poly
 from ...algebra.sizes import falling_ratio
 from ...combinatorics.partitions import Partition
 from ...derivation.brackets import Shapes

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby
 
-from ...algebra.polynomial import Poly
+from ...algebra.ring import Poly
 from ...combinatorics.coefficients import s_coefficients, t_coefficients
 from ...combinatorics.partitions import Partition
 from ...derivation.brackets import Brackets, Shapes

@@ -3,8 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from ...algebra.generators import Moment, Raw
-from ...algebra.polynomial import Poly
-from ...algebra.ring import Ring
+from ...algebra.ring import Poly, Ring
 from ...combinatorics.partitions import Part, unit, weight
 from ...derivation.formula import Formula, closed_form
 from ...language.printer import unparse

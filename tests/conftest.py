@@ -1,3 +1,5 @@
+import json
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -26,3 +28,27 @@ def cli(capsys):
         return status, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture
+def run(cli, tmp_path):
+    """Write a file and run `lowbias estimate` on it, for (status, stdout, stderr)."""
+
+    def run(content, *arguments):
+        path = tmp_path / "data.csv"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return cli("estimate", path, *arguments)
+
+    return run
+
+
+@pytest.fixture
+def results(run):
+    """The same, for the results as a list; `results.said` holds standard error."""
+
+    def results(content, *arguments):
+        status, out, results.said = run(content, *arguments, "--format", "json")
+        assert status == 0, results.said
+        return json.loads(out)
+
+    return results

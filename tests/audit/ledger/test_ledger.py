@@ -9,7 +9,7 @@ import pytest
 from lowbias.audit import ledger
 from lowbias.audit.ledger import Entry, Group, derived, judge, read_sources
 
-PAGE = Path(__file__).parents[2] / "docs" / "ledger.md"
+PAGE = Path(__file__).parents[3] / "docs" / "ledger.md"
 TWO = (("x",), ("y",))
 
 

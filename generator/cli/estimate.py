@@ -5,6 +5,7 @@ import io
 import math
 import re
 import sys
+from functools import partial
 from typing import TYPE_CHECKING
 
 from ..errors import LowbiasError
@@ -102,7 +103,8 @@ def file_layout(args: argparse.Namespace) -> "Layout":
 
 def run(args: argparse.Namespace) -> int:
     from ..estimation.design import Design
-    from ..estimation.estimates import estimate_file
+    from ..estimation.estimates import estimate_chunks
+    from ..readers.reader import read_chunks
     from .output import FORMATS
 
     parameters = parameter_values(args.parameter)
@@ -122,9 +124,8 @@ def run(args: argparse.Namespace) -> int:
             show("")
             print(f"lowbias: {message}", file=sys.stderr)
 
-        results = estimate_file(
-            args.file, args.targets, options, design, file_layout(args), note, show
-        )
+        read = partial(read_chunks, args.file, layout=file_layout(args), note=note)
+        results = estimate_chunks(read, args.targets, options, design, note, show)
     if args.format == "csv" and isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     sys.stdout.write(FORMATS[args.format](results))

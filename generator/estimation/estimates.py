@@ -1,9 +1,8 @@
-"""Estimates from a file: its chunks become summaries, and those become results."""
+"""Estimates from chunks of columns, which become summaries, and those become results."""
 
 import math
-import os
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,14 +14,14 @@ from ..language.spec import located
 from ..language.target import Target, read_target
 from ..language.tree import Size, walk
 from ..readers.labels import Group
-from ..readers.reader import Chunk, read_chunks
-from ..readers.table import Layout, Note, Request, listing, plural, quoted
+from ..readers.reader import Chunk
+from ..readers.table import Note, Request, listing, plural, quoted
 from .design import Design, Populations, check_whole
 from .evaluator import Evaluator, Figure, per_sample
 from .groups import Part, in_order, parts, point_out_twins
 from .padding import Ends, padding
 from .results import Result, group_titles
-from .summaries import Tally
+from .summaries import GroupSummaries
 
 
 @dataclass
@@ -37,16 +36,15 @@ class _Reading:
     incomplete: int = 0
 
 
-def estimate_file(
-    path: str | os.PathLike[str],
+def estimate_chunks(
+    read: Callable[[Request], Iterator[Chunk]],
     texts: Sequence[str],
     options: Mapping[str, Any],
     design: Design,
-    layout: Layout,
     note: Note,
     show: Note,
 ) -> list[Result]:
-    """Return a result for each group and target, from one pass over a file.
+    """Return a result for each group and target, from one pass over what is `read`.
 
     `options` are those of `derive`, whose parameters come from `design`. `note` is told
     what was dropped or assumed, and `show` how far the work has come.
@@ -64,24 +62,24 @@ def estimate_file(
     needed = [*variables, *design.counts]
     request = _request(targets, needed, design)
     reading = _Reading(Populations(design), _ends(targets[0].samples, design))
-    chunks = _watched(read_chunks(path, request, layout, note), needed, design, reading)
-    tallies = [Tally(evaluator.nothing()) for evaluator in evaluators]
+    chunks = _watched(read(request), needed, design, reading)
+    summaries = [GroupSummaries(evaluator.nothing()) for evaluator in evaluators]
     for part in parts(_shown(chunks, reading, show)):
-        for evaluator, tally in zip(evaluators, tallies):
-            _add(part, evaluator, design, tally)
+        for evaluator, seen in zip(evaluators, summaries):
+            _add(part, evaluator, design, seen)
     if not reading.labels:
         lack = "a label in each of" if design.by[1:] else "a label in column"
         raise LowbiasError(f"no row has {lack} {listing(design.by)}")
     if reading.ends:
-        for tally in tallies:
-            tally.excuse(padding(reading.ends))
-    _remark_on_missing(reading, tallies[0], note)
+        for seen in summaries:
+            seen.excuse(padding(reading.ends))
+    _remark_on_missing(reading, summaries[0], note)
     _remark_on_groups(reading, design, note)
 
     labels = [dict(zip(titles, group)) for group in reading.labels]
     results = [
-        dict(_results(evaluator, tally, labels, reading.populations, show))
-        for evaluator, tally in zip(evaluators, tallies)
+        dict(_results(evaluator, seen, labels, reading.populations, show))
+        for evaluator, seen in zip(evaluators, summaries)
     ]
     return [own[group] for group in in_order(reading.labels) for own in results]
 
@@ -125,8 +123,10 @@ def _shown(chunks: Iterator[Chunk], reading: _Reading, show: Note) -> Iterator[C
         yield chunk
 
 
-def _add(part: Part, evaluator: Evaluator, design: Design, tally: Tally) -> None:
-    """Add to a tally. Each sample keeps the rows that have all of its own values."""
+def _add(
+    part: Part, evaluator: Evaluator, design: Design, seen: GroupSummaries
+) -> None:
+    """Add some rows. Each sample keeps the rows that have all of its own values."""
     columns, counts, dropped = [], [], []
     for sample, names in enumerate(evaluator.target.samples):
         counted = design.counts_of(sample)
@@ -139,14 +139,14 @@ def _add(part: Part, evaluator: Evaluator, design: Design, tally: Tally) -> None
             counts.append(own.pop().values.astype(np.int64) * kept)
         columns += [column.values for column in own]
         dropped.append((part.filled & missing).sum(axis=1))
-    tally.add(part.groups, evaluator.summarize(columns, counts), dropped)
+    seen.add(part.groups, evaluator.summarize(columns, counts), dropped)
 
 
-def _remark_on_missing(reading: _Reading, tally: Tally, note: Note) -> None:
+def _remark_on_missing(reading: _Reading, seen: GroupSummaries, note: Note) -> None:
     """Count the rows that any target drops. Several samples each drop their own."""
     if reading.incomplete and not reading.ends:
         note(f"dropped {plural(reading.incomplete, 'row')} with missing values")
-    for ends, lost in zip(reading.ends, tally.all_dropped()):
+    for ends, lost in zip(reading.ends, seen.all_dropped()):
         if lost:
             rows = plural(lost, "row")
             note(f"dropped {rows} with missing values from {listing(ends.names)}")
@@ -166,7 +166,7 @@ def _remark_on_groups(reading: _Reading, design: Design, note: Note) -> None:
 
 def _results(
     evaluator: Evaluator,
-    tally: Tally,
+    seen: GroupSummaries,
     labels: Sequence[dict[str, str]],
     populations: Populations,
     show: Note,
@@ -177,14 +177,14 @@ def _results(
         with located(
             f"group {', '.join(map(quoted, label.values()))}" if label else ""
         ):
-            observed = tally.observed(group)
+            observed = seen.observed(group)
             alike[observed, populations.of(group, observed)].append(group)
     text = evaluator.target.text
     for done, ((observed, sizes), groups) in enumerate(alike.items()):
         show(f"evaluating {quoted(text)} ({done / len(alike):.0%})")
-        found = evaluator.figures(tally.summary(np.array(groups)), len(groups), sizes)
+        found = evaluator.figures(seen.summary(np.array(groups)), len(groups), sizes)
         for group, figures in zip(groups, found):
-            dropped = tally.dropped(group)
+            dropped = seen.dropped(group)
             yield group, _result(labels[group], text, observed, dropped, figures)
 
 

@@ -15,7 +15,7 @@ _SLICED = {
 }
 
 
-class Tally:
+class GroupSummaries:
     """What one target has seen: a slice of a summary for each group."""
 
     def __init__(self, nothing: Any) -> None:

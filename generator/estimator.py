@@ -5,6 +5,8 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
+from .backends import backend_named
+from .backends.protocol import Offers
 from .derivation.driver import derive_formula, variance_target
 from .expression import Expression, Samples
 from .language.options import Options
@@ -102,18 +104,19 @@ class _Compiled:
         self, estimator: Estimator, backend: str, function: Callable[..., Any]
     ) -> None:
         self._estimator, self._backend = estimator, backend
+        self._arrays = Offers.ARRAYS in backend_named(backend).offers
         self.__wrapped__, self.__doc__ = function, function.__doc__
 
     def columns(self, data: Sequence[Any], options: Mapping[str, Any]) -> Sequence[Any]:
         """Return the positional arguments for the generated function."""
         if len(data) == 1 and not options.keys().isdisjoint(self._data_names):
             return data
-        each_column = self._backend == "numpy"
-        return columns_for(self._estimator._variables, data, each_column, stacklevel=3)
+        return columns_for(self._estimator._variables, data, self._arrays, stacklevel=3)
 
     @cached_property
     def _data_names(self) -> Sequence[str]:
-        return self.__globals__["_TABLES"]["estimate"].data
+        arguments = inspect.signature(self.__wrapped__).parameters.values()
+        return [own.name for own in arguments if own.kind is not own.KEYWORD_ONLY]
 
     def __call__(self, /, *data: Any, **options: Any) -> Any:
         return self.__wrapped__(*self.columns(data, options), **options)

@@ -53,7 +53,7 @@ def module_of(spec_text):
 def generated(estimators, backend="numpy"):
     """The text of a module, as it is before black, which is slow."""
     spec = parse_spec(f'module.backend = "{backend}"\n{estimators}')
-    with mock.patch("lowbias.backends.python.formatting.formatted", str):
+    with mock.patch("lowbias.backends.python.backend.formatted", str):
         return module_source(spec)
 
 

@@ -97,9 +97,7 @@ def lowest_terms(weight: Poly) -> Poly:
     value = _fingerprint(numerator)
     for index, count in below.items():
         base, base_value = _group_base(ring, index)
-        while (
-            count and value % base_value == 0 and (less := _quotient(numerator, base))
-        ):
+        while count and value % base_value == 0 and (less := quotient(numerator, base)):
             numerator, value, count = less, _fingerprint(less), count - 1
         common -= monomial(index, 2 * count)
     return numerator.shifted(common)
@@ -121,7 +119,7 @@ def factorise(weight: Poly) -> tuple[Poly, Factors]:
     value = _fingerprint(rest)
     for base, base_value in _linear_factors(ring) if len(rest) > 1 else []:
         count = 0
-        while value % base_value == 0 and (less := _quotient(rest, base)):
+        while value % base_value == 0 and (less := quotient(rest, base)):
             rest, value, count = less, _fingerprint(less), count + 1
         if count:
             found.append((base, count))
@@ -205,19 +203,19 @@ def _at_point(ring: Ring, key: Monomial) -> int:
     return prod((1_000_003 + 7_919 * i**2) ** (h // 2) for i, h in factors(key))
 
 
-def _quotient(poly: Poly, base: Poly) -> Poly | None:
+def quotient(poly: Poly, base: Poly) -> Poly | None:
     """Return poly / base if that is a polynomial; base has coprime coefficients."""
     lead = max(base.terms)
-    remainder, quotient = dict(poly.terms), {}
+    remainder, found = dict(poly.terms), {}
     while remainder:
         top = max(remainder)
         value, left = divmod(remainder[top], base.terms[lead])
         if left or any(halves < 0 for _, halves in factors(top - lead)):
             return None
-        quotient[top - lead] = value
+        found[top - lead] = value
         for key, coefficient in base.terms.items():
             key += top - lead
             remainder[key] = remainder.get(key, 0) - value * coefficient
             if not remainder[key]:
                 del remainder[key]
-    return Poly(poly.ring, quotient, poly.denominator)
+    return Poly(poly.ring, found, poly.denominator)

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from ..codegen.thresholds import threshold
+from ..codegen.rows import threshold
 from ..language.functions import ELEMENTARY, NOT_SMOOTH
 from ..language.printer import ATOM, Printed
 from ..language.tree import (
@@ -14,12 +14,14 @@ from ..language.tree import (
     number,
     operator_of,
 )
-from .python.printers import Backend, FeaturePrinter, FormulaPrinter, PythonPrinter
+from .protocol import Offers
+from .runtime.backend import RunTimeBackend
+from .runtime.printers import FeaturePrinter, Flavour, FormulaPrinter, RunTimePrinter
 
 _IN_DECIMAL = ("sqrt", "exp", "log")
 
 
-class _Stdlib(PythonPrinter):
+class _Stdlib(RunTimePrinter):
     def number(self, value: Fraction) -> Printed:
         return self.fraction(value)
 
@@ -60,10 +62,13 @@ class _Feature(_Stdlib, FeaturePrinter):
         return super().call(name, args)
 
 
-STDLIB = Backend(
-    _Formula,
-    _Feature,
-    data_type="Iterable[Any]",
-    row_options={"counts": "Any = None"},
-    keeps_fractions=True,
+BACKEND = RunTimeBackend(
+    Offers.FRACTIONS | Offers.RUN_TIME,
+    Flavour(
+        _Formula,
+        _Feature,
+        data_type="Iterable[Any]",
+        row_options={"counts": "Any = None"},
+        keeps_fractions=True,
+    ),
 )

@@ -7,6 +7,7 @@ import textwrap
 from pathlib import Path
 from typing import Any
 
+from ..backends import NAMES
 from ..errors import LowbiasError
 from .options import add_target_options, target_options
 
@@ -37,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     module = parser.add_argument_group("a function of data, in place of formulas")
     module.add_argument("-o", "--output", type=Path, metavar="FILE", help="the module")
     module.add_argument("--name", help="the name of the function")
-    module.add_argument("--backend", choices=("numpy", "stdlib"), help="default: numpy")
+    module.add_argument("--backend", choices=NAMES, help="default: numpy")
     add_target_options(parser)
     parser.epilog = "Here order P leaves an error O(n^(-P/2)); the default is 3."
 

@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ..backends import NAMES
 from ..errors import LowbiasError
 from .options import (
     add_guard_options,
@@ -43,7 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     single = parser.add_argument_group("without a spec")
     single.add_argument("--target", metavar="T", help="such as 'corr(x, y)'")
     single.add_argument("--name", help="the name of the function")
-    single.add_argument("--backend", choices=("numpy", "stdlib"), help="default: numpy")
+    single.add_argument("--backend", choices=NAMES, help="default: numpy")
     single.add_argument("--variance", action="store_true", help="add NAME_variance")
     add_guard_options(add_target_options(parser))
 

@@ -1,1 +1,1 @@
-"""From a formula to a straight-line program to source."""
+"""The stages that no language has a say in: plan, kernel and header."""

@@ -1,17 +1,21 @@
 """From a formula to its program: what to name, and where a division needs a guard."""
 
+from collections.abc import Mapping
 from fractions import Fraction
+from math import gcd, lcm
 
 from ..algebra.generators import Constant, Function, Group, Moment, Standardised
-from ..algebra.monomials import factors
+from ..algebra.monomials import Monomial, factors, monomial
 from ..algebra.ring import InversePopulation, Poly, SampleSize
-from ..algebra.sizes import factorise, is_rational_in_sizes
+from ..algebra.sizes import is_rational_in_sizes
 from ..combinatorics.partitions import Part, unit, unpack, weight
 from ..derivation.formula import Formula, Level
 from ..language.functions import ELEMENTARY
 from ..language.tree import (
     Name,
     Node,
+    Number,
+    Parameter,
     apply,
     children,
     number,
@@ -19,24 +23,13 @@ from ..language.tree import (
     walk,
     whole_number,
 )
-from ..notation.arrange import Arranger, Product, raised
-from ..notation.display import ordered
-from ..notation.layout import Layout, standardised, subscript
-from .program import Block, Load, Program, Section
+from ..notation.arrange import Arranger, Product, common_factor, raised
+from ..notation.display import Display, ordered
+from ..notation.layout import is_variance, rank, standardised
+from .program import Block, Load, Section, Style
+from .weights import ExactWeights, FloatWeights
 
 _MANY_TERMS = 12  # in a level with more, powers get names of their own
-
-
-def build_program(formula: Formula, *, keep_rational: bool) -> Program:
-    """Return a formula's program; `keep_rational` forbids roots it can do without."""
-    bodies = [term.body for term in formula.terms()]
-    rational = not any(map(_is_irrational, bodies))
-    builder = _Builder(
-        Layout.of(formula.ring, bodies), not (rational and keep_rational)
-    )
-    return Program(
-        builder.layout, tuple(map(builder.section, formula.levels)), rational
-    )
 
 
 def _is_irrational(poly: Poly) -> bool:
@@ -45,108 +38,125 @@ def _is_irrational(poly: Poly) -> bool:
         if halves % 2 or isinstance(generator, Function):
             return True
         if isinstance(generator, Constant):
-            nodes = walk(_guarded(generator.tree))
-            if any(
-                operator_of(node) in (*ELEMENTARY, "power", "probit") for node in nodes
-            ):
-                return True
+            for node in walk(generator.tree):
+                if operator_of(node) in (*ELEMENTARY, "probit"):
+                    return True
+                if operator_of(node) == "**" and _is_general_power(node):
+                    return True
         if any(map(_is_irrational, generator.arguments)):
             return True
     return False
 
 
-def _guarded(node: Node) -> Node:
-    """Return an expression of parameters that has no value at a pole."""
-    op, args = operator_of(node), tuple(map(_guarded, children(node)))
-    if op in ("inv", "log"):
-        return apply(op, apply("nonzero", *args))
-    if op == "**" and whole_number(args[1]) is None:
-        return apply("power", *args)
-    return apply(op, *args) if op else node
+def _is_general_power(node: Node) -> bool:
+    return whole_number(children(node)[1]) is None
 
 
-def _suffix(layout: Layout, sample: int) -> str:
-    return f"_s{sample + 1}" if len(layout.positions) > 1 else ""
+class Builder(Arranger):
+    """Writes the levels of one formula, in the symbols that `Display` gives it.
 
+    A `rational` formula could be written without roots. It is `singular` once something
+    has been written that has a pole.
+    """
 
-class _Sizes(Arranger):
-    """Writes the weights, which stay in integers or fractions to the last step."""
+    def __init__(
+        self,
+        formula: Formula,
+        style: Style,
+        block: Block,
+        parameters: Mapping[str, str],
+    ) -> None:
+        super().__init__(formula.ring)
+        self.style, self.block, self.parameters = style, block, parameters
+        self.display = Display.of(formula)
+        self.rational = not any(_is_irrational(t.body) for t in formula.terms())
+        weights = ExactWeights if style.exact_sizes else FloatWeights
+        self.weights = weights(self.ring, block)
+        self.singular = self._names_powers = False
+        self._values: dict[int, Name] = {}
+        self._divisors: dict[int, Name] = {}
 
-    shortest_falling = 3
+    def section(self, name: str, level: Level) -> Section:
+        """Return one level, to be known by a name like this one."""
+        long = sum(len(term.body) for term in level) > _MANY_TERMS
+        self._names_powers = self.style.names_powers and long
+        terms = ordered(level)
+        common, weights = self.weights.level([term.weight for term in terms])
+        self.singular |= self.weights.singular
+        parts = [self._scale_free(term.body) for term in terms]
+        indices = {index for _, body in parts for index in body.indices()}
+        for index in sorted(indices, key=lambda index: rank(self.ring, index)):
+            if isinstance(self.ring.generators[index], Standardised):
+                self.value(index)  # definitions first, and in order
+        outside = {scale + common_factor(body): 1 for scale, body in parts}
+        shared = common_factor(Poly(self.ring, outside))
+        products = [
+            own * self._times(scale - shared, body)
+            for own, (scale, body) in zip(weights, parts)
+        ]
+        result = self._joined(name, common * self.monomial(shared), products)
+        simple = isinstance(result, (Name, Number))
+        return self.block.section(
+            result, result if simple else Name(self.block.names.fresh(name))
+        )
 
-    def __init__(self, layout: Layout, block: Block) -> None:
-        super().__init__(layout.ring)
-        self.layout, self.block = layout, block
+    def _scale_free(self, body: Poly) -> tuple[Monomial, Poly]:
+        """Return a body as a power of its variances, and the rest in standard units."""
+        whole = standardised(body)
+        if not (self.rational and self.style.keeps_fractions):
+            return 0, whole
+        rest = standardised(body, roots=False)
+        if rest == whole or len(body) == 1:
+            return 0, rest
+        shared = sum(
+            monomial(index, halves)
+            for index, halves in factors(common_factor(whole))
+            if is_variance(self.ring.generators[index]) and not halves % 2
+        )
+        return shared, rest.shifted(-shared)
 
-    def power(self, index: int, halves: int) -> Product:
-        generator = self.ring.generators[index]
-        assert isinstance(generator, (SampleSize, InversePopulation))
-        letter, sample = (
-            "n" if isinstance(generator, SampleSize) else "u"
-        ), generator.sample
-        name = letter + _suffix(self.layout, sample).removeprefix("_s")
-        size = self.block.named(name, Load(letter, sample))
-        return Product.of(raised(size, abs(halves) // 2), halves < 0)
+    def _joined(self, name: str, common: Product, products: list[Product]) -> Node:
+        if len(products) == 1:
+            return (common * products[0]).tree()
+        # A bare 1 / 3 would be a float, among fractions too.
+        bare = (p.scale.denominator > 1 for p in products if not p.above + p.below)
+        if not products or (common == Product() and not any(bare)):
+            return self.block.summed(name, [product.tree() for product in products])
+        scale = Fraction(
+            gcd(*(product.scale.numerator for product in products)),
+            lcm(*(product.scale.denominator for product in products)),
+        ) * (1 if products[0].scale > 0 else -1)
+        common *= Product(scale)
+        rest = self.block.summed(
+            "t#", [(p * Product(1 / scale)).tree() for p in products]
+        )
+        if not self.block.fits((common * Product.of(rest)).tree()):
+            rest = self.block.named("t#", rest)
+        return (common * Product.of(rest)).tree()
 
-    def sum(self, poly: Poly) -> Node:
-        n = self.ring.index(SampleSize(0))
-        others = [index for index in poly.indices() if index != n]
-        terms = []
-        for key, inner in sorted(poly.collect(others).items()):
-            if listed := self.listed(inner, n):
-                terms.append((self.monomial(key) * Product.of(listed)).tree())
-            else:
-                terms += self.terms(inner.shifted(key))
-        return self.block.summed("k#", terms, exact=True)
-
-    def listed(self, poly: Poly, n: int) -> Node | None:
-        """Return a polynomial in n as its coefficients, if they fill about a line."""
-        values = {sum(h for _, h in factors(key)) // 2: c for key, c in poly.items()}
-        row = [values.get(degree, 0) for degree in range(max(values), -1, -1)]
-        if len(poly) < 4 or min(values) < 0 or len(", ".join(map(str, row))) > 70:
-            return None
-        return apply("polynomial", self.power(n, 2).tree(), *map(number, row))
-
-
-class _Builder(Arranger):
-    def __init__(self, layout: Layout, standardise: bool) -> None:
-        super().__init__(layout.ring)
-        self.layout, self.standardise = layout, standardise
-        self.block = Block()
-        self.sizes = _Sizes(layout, self.block)
-        self.share_powers = False
-        self.values: dict[int, Name] = {}
-        self.divisors: dict[int, Name] = {}
-
-    def section(self, level: Level) -> Section:
-        self.share_powers = sum(len(term.body) for term in level) > _MANY_TERMS
-        terms = []
-        for term in ordered(level):
-            body = standardised(term.body) if self.standardise else term.body
-            terms.append((self.coefficient(term.weight) * self.factored(body)).tree())
-        return self.block.section(self.block.summed("total#", terms))
-
-    def coefficient(self, weight: Poly) -> Product:
-        product = self.sizes.weight(*factorise(weight))
-        if not product.above and not product.below:
-            return product
-        value = Product(abs(product.scale), product.above, product.below).tree()
-        name = self.block.named("c#", apply("real", value))
-        return Product(Fraction(1 if product.scale > 0 else -1), (name,))
+    def _times(self, key: Monomial, body: Poly) -> Product:
+        """Return a monomial times a body, of which it may cancel a factor."""
+        own = common_factor(body)
+        return self.monomial(key + own) * self.factored(body.shifted(-own))
 
     def sum(self, poly: Poly) -> Node:
         total = self.block.summed("t#", self.terms(poly))
-        return self.block.named("t#", total) if len(poly) > 1 else total
+        return self.block.brief("t#", total) if len(poly) > 1 else total
 
     def power(self, index: int, halves: int) -> Product:
-        base = self.base(index, halves)
-        whole, odd = divmod(abs(halves), 2)
-        nodes = [self.raised(base, whole)] if whole else []
-        if odd:
-            nodes.append(self.block.named(f"root_{base.name}", apply("sqrt", base)))
-        return (
-            Product(below=tuple(nodes)) if halves < 0 else Product(above=tuple(nodes))
-        )
+        base, exponent = self.base(index, halves), abs(halves)
+        if exponent % 2:
+            base = self.block.named(self._root_name(index, base), apply("sqrt", base))
+        else:
+            exponent //= 2
+        return Product.of(self.raised(base, exponent), halves < 0)
+
+    def _root_name(self, index: int, base: Name) -> str:
+        moment = self.ring.generators[index]
+        if not isinstance(moment, Moment) or not is_variance(moment):
+            return f"root_{base.name}"
+        guarded = base != self.value(index)
+        return self.display.sd(moment.sample, moment.part // 2).name + "_nz" * guarded
 
     def base(self, index: int, halves: int) -> Name:
         """Return what is raised to a power. A whole power of a sum needs no guard."""
@@ -159,7 +169,7 @@ class _Builder(Arranger):
         return self.value(index)
 
     def raised(self, base: Name, exponent: int) -> Node:
-        if not self.share_powers or exponent == 1:
+        if not self._names_powers or exponent == 1:
             return raised(base, exponent)
         halves = (
             self.raised(base, k) for k in (exponent - exponent // 2, exponent // 2)
@@ -167,44 +177,61 @@ class _Builder(Arranger):
         return self.block.named(f"{base.name}_p{exponent}", apply("*", *halves))
 
     def value(self, index: int) -> Name:
-        if index not in self.values:
-            self.values[index] = self.computed(index)
-        return self.values[index]
+        if index not in self._values:
+            self._values[index] = self._computed(index)
+        return self._values[index]
 
-    def computed(self, index: int) -> Name:
+    def parameter(self, name: str) -> Name:
+        return self.block.bound(self.parameters[name], Parameter(name))
+
+    def _computed(self, index: int) -> Name:
         named, generator = self.block.named, self.ring.generators[index]
         match generator:
             case SampleSize() | InversePopulation():
-                return named("c#", apply("real", self.sizes.power(index, 2).tree()))
+                return self.weights.value(self.ring(generator))
+            case Constant(Parameter(name)):
+                return self.parameter(name)
             case Constant(tree):
-                return named("a#", _guarded(tree))
+                letter = "z" if operator_of(tree) == "probit" else "a#"
+                return named(letter, self._of_parameters(tree))
             case Moment(sample, part):
                 return self.moment(sample, part)
             case Standardised(sample, part):
-                ratio = Product.of(self.moment(sample, part)) * self.sigmas(
-                    sample, part, -1
-                )
-                return named(self.label("b", sample, part), ratio.tree())
+                moment = Product.of(self.moment(sample, part))
+                ratio = moment * self._sigmas(sample, part, -1)
+                return named(self.display.symbol(generator).name, ratio.tree())
             case Group(base) if is_rational_in_sizes(base):
-                return named("c#", apply("real", self.sizes.sum(base)))
+                return self.weights.value(base)
             case Group(base):
-                return named("g#", self.snapped(base))
-            case Function("log", (argument,)):
-                return named(
-                    "f#", apply("log", apply("nonzero", self.snapped(argument)))
-                )
-            case Function("power", (base, exponent)):
-                arguments = self.snapped(base), self.factored(exponent).tree()
-                return named("f#", apply("power", *arguments))
-            case Function("atanh", (argument,)):  # infinite at 1 and at -1
-                pole = apply("nonzero", self.snapped(1 - argument * argument))
-                value = apply("atanh", self.factored(argument).tree())
-                return named("f#", apply("+", value, apply("*", number(0), pole)))
-            case Function(name, (argument,)):
-                return named("f#", apply(name, self.factored(argument).tree()))
+                return named("g#", self._snapped(base))
+            case Function(name, args):
+                return named(f"{name}#", self._function(name, *args))
         raise AssertionError(f"{generator} is never part of a finished formula")
 
-    def sigmas(self, sample: int, part: Part, sign: int) -> Product:
+    def _function(self, name: str, argument: Poly, *exponent: Poly) -> Node:
+        self.singular |= name in ("log", "power", "atanh")
+        if name == "log":
+            return apply(name, self._nonzero(self._snapped(argument)))
+        if name == "power":
+            power = self.factored(*exponent).tree()
+            return apply(name, self._snapped(argument), power)
+        value = apply(name, self.factored(argument).tree())
+        if name == "atanh" and self.style.guards_poles:  # infinite at 1 and at -1
+            pole = self._nonzero(self._snapped(1 - argument * argument))
+            return apply("+", value, apply("*", number(0), pole))
+        return value
+
+    def _of_parameters(self, node: Node) -> Node:
+        """Return an expression of parameters that has no value at a pole."""
+        op, args = operator_of(node), tuple(map(self._of_parameters, children(node)))
+        if op in ("inv", "log"):
+            return apply(op, self._nonzero(*args))
+        if op == "**" and _is_general_power(node):
+            self.singular = True
+            return apply("power", *args)
+        return apply(op, *args) if op else node
+
+    def _sigmas(self, sample: int, part: Part, sign: int) -> Product:
         """Return the standard deviations to the powers in `part`, or the reciprocal."""
         product = Product()
         for position, exponent in enumerate(unpack(part)):
@@ -213,61 +240,59 @@ class _Builder(Arranger):
                 product *= self.power(variance, sign * exponent)
         return product
 
-    def label(self, letter: str, sample: int, part: Part) -> str:
-        exponents = subscript(self.layout.exponents(sample, part), "_")
-        return letter + exponents + _suffix(self.layout, sample)
-
     def moment(self, sample: int, part: Part) -> Name:
-        exponents = self.layout.exponents(sample, part)
-        if weight(part) > 1:
-            load = Load("central", sample, exponents)
-            return self.block.named(self.label("m", sample, part), load)
-        position = exponents.index(1)
-        name = f"mean{position + 1}" if len(exponents) > 1 else "mean"
-        load = Load("mean", sample, (position,))
-        return self.block.named(name + _suffix(self.layout, sample), load)
+        kind = "central" if weight(part) > 1 else "mean"
+        load = Load(kind, sample, self.display.layout.exponents(sample, part))
+        return self.block.named(self.display.symbol(Moment(sample, part)).name, load)
 
     def divisor(self, index: int) -> Name:
         """Return a generator that is about to be divided by, guarded against zero."""
-        if index not in self.divisors:
+        if index not in self._divisors:
             value = self.value(index)
             snapped = isinstance(self.ring.generators[index], Group)
-            size = None if snapped else self.size(index)
-            guarded = apply("nonzero", apply("snap", value, size) if size else value)
-            self.divisors[index] = self.block.named(f"{value.name}_nz", guarded)
-        return self.divisors[index]
+            size = None if snapped else self._size(index)
+            guarded = self._nonzero(apply("snap", value, size) if size else value)
+            self._divisors[index] = self.block.named(f"{value.name}_nz", guarded)
+        return self._divisors[index]
 
-    def snapped(self, poly: Poly) -> Node:
+    def _nonzero(self, value: Node) -> Node:
+        self.singular = True
+        return apply("nonzero", value) if self.style.guards_poles else value
+
+    def _snapped(self, poly: Poly) -> Node:
         value = self.factored(poly).tree()
-        if len(poly) == 1 and not any(map(self.size, poly.indices())):
+        exact = len(poly) == 1 and not any(map(self._size, poly.indices()))
+        if exact or not self.style.guards_poles:
             return value
-        return apply("snap", value, self.magnitude(poly))
+        return apply("snap", value, self._magnitude(poly))
 
-    def size(self, index: int) -> Node | None:
-        """Return the size of what a generator is rounded from, if it can cancel."""
+    def _size(self, index: int) -> Node | None:
+        """Return the size of what a generator is rounded from, if that needs a guard."""
+        if not self.style.guards_poles:
+            return None
         match self.ring.generators[index]:
             case Moment(sample, part) if any(e % 2 for e in unpack(part)):
-                return self.sigmas(sample, part, 1).tree()
+                return self._sigmas(sample, part, 1).tree()
             case Standardised(_, part) if any(e % 2 for e in unpack(part)):
                 return number(1)
             case Function(name, (argument,)) if name not in ("exp", "cosh"):
-                size = self.magnitude(argument)
+                size = self._magnitude(argument)
                 if name == "log":
                     divisor = apply("abs", self.factored(argument).tree())
                     size = apply("*", size, apply("inv", apply("nonzero", divisor)))
                 return size
             case Group(base) if not is_rational_in_sizes(base):
-                return self.magnitude(base)
+                return self._magnitude(base)
         return None
 
-    def magnitude(self, poly: Poly) -> Node:
+    def _magnitude(self, poly: Poly) -> Node:
         """Return the sum of the terms' sizes, which its rounding error is a part of."""
         terms = []
         for key, coefficient in poly.items():
             term = Product(abs(coefficient))
             for index, halves in factors(key):
                 base = apply("abs", self.base(index, halves))
-                if halves > 0 and (size := self.size(index)):
+                if halves > 0 and (size := self._size(index)):
                     base = self.block.named("size#", apply("+", base, size))
                 node = (
                     raised(apply("sqrt", base), abs(halves))

@@ -1,4 +1,4 @@
-"""The one jinja2 environment for Python source."""
+"""The one jinja2 environment for source code."""
 
 from functools import cache
 from importlib.resources import files

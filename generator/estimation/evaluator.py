@@ -105,7 +105,7 @@ def _spec(target: Target, variance: bool) -> Spec:
     estimate = Entry("estimate", target.text, target.options, variance=variance)
     options = plug_in_target(target).options
     plug_in = replace(estimate, name="plug_in", options=options, variance=False)
-    return Spec((estimate, plug_in), "numpy", "", (), {})
+    return Spec((estimate, plug_in), ("numpy",), "", (), {})
 
 
 def _figure(value: float) -> Figure:

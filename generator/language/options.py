@@ -75,6 +75,15 @@ def check_keys(what: str, table: Any, known: Sequence[str]) -> None:
             raise LowbiasError(f"{what} has no key {brief(key)}.{hint}")
 
 
+def check_choice(key: str, value: Any, allowed: Sequence[str]) -> str:
+    """Return a value that is one of those allowed, or list them."""
+    if not isinstance(value, str) or value not in allowed:
+        hint = suggestion(value, allowed) if isinstance(value, str) else ""
+        choices = " or ".join(map(repr, allowed))
+        raise LowbiasError(f"{key} must be {choices}, not {brief(value)}.{hint}")
+    return value
+
+
 def check_order(order: Any) -> int:
     """Return an order as an int, or say what is wrong with it."""
     if isinstance(order, bool) or not isinstance(order, numbers.Integral) or order < 1:

@@ -1,19 +1,18 @@
 """Spec files: which estimators a generated module holds."""
 
 import tomllib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
-from ..errors import LowbiasError, suggestion
+from ..errors import LowbiasError
 from ..utilities import limits
 from ..utilities.files import read_text
 from .family import Family, read_family
-from .options import Options, brief, check_flag, check_keys, check_order
+from .options import Options, brief, check_choice, check_flag, check_keys, check_order
 
-BACKENDS = ("numpy", "stdlib")
 EDGEWORTH_KINDS = ("standardised", "studentised", "limit")
 TOOLKITS = ("resampling",)
 
@@ -43,10 +42,31 @@ class Spec:
     """A checked spec, with the tables that it was read from."""
 
     entries: tuple[Entry, ...]
-    backend: str
+    backends: tuple[str, ...]
     doc: str
     include: tuple[str, ...]
     tables: Mapping[str, Any]
+
+    @property
+    def backend(self) -> str:
+        """The back end of a spec that has one, as those of `each_backend` do."""
+        if len(self.backends) > 1:
+            raise LowbiasError("one module cannot have several back ends")
+        return self.backends[0]
+
+    def each_backend(self) -> list["Spec"]:
+        """Return the spec as each of its back ends sees it, and records it."""
+        module = self.tables.get("module", {})
+        if not isinstance(module.get("backend"), list):
+            return [self]
+        return [
+            replace(
+                self,
+                backends=(name,),
+                tables={**self.tables, "module": module | {"backend": name}},
+            )
+            for name in self.backends
+        ]
 
     def with_max_cost(self, max_cost: float | None) -> "Spec":
         """Return the spec with this limit for every entry. Its module is the same."""
@@ -93,18 +113,20 @@ def make_spec(tables: Mapping[str, Any]) -> Spec:
     check_keys("a spec", tables, ["module", "estimators"])
     module, estimators = tables.get("module", {}), tables.get("estimators")
     check_keys("[module]", module, ["backend", "doc", "include"])
-    backend = _one_of("backend", module.get("backend", "numpy"), BACKENDS)
+    backends = _backends(module.get("backend", "numpy"))
     include = module.get("include", [])
-    if not isinstance(include, list) or (include and backend != "numpy"):
+    if not isinstance(include, list) or (include and backends != ("numpy",)):
         raise LowbiasError("include must be a list, and needs the numpy back end")
-    toolkits = dict.fromkeys(_one_of("include", name, TOOLKITS) for name in include)
+    toolkits = dict.fromkeys(
+        check_choice("include", name, TOOLKITS) for name in include
+    )
     if not isinstance(estimators, dict) or not estimators:
         raise LowbiasError("a spec needs at least one [estimators.NAME] table")
     entries = []
     for name, table in estimators.items():
         with located(f"estimator {brief(name)}"):
             entries.append(_entry(name, table))
-    return Spec(tuple(entries), backend, _text(module, "doc"), tuple(toolkits), tables)
+    return Spec(tuple(entries), backends, _text(module, "doc"), tuple(toolkits), tables)
 
 
 def single_spec(
@@ -115,9 +137,19 @@ def single_spec(
     for option in fields(Options):
         if (value := getattr(options, option.name)) != option.default:
             table[option.name] = value
-    if not isinstance(name, str):
-        raise LowbiasError(f"a name is a string, not {brief(name)}")
+    for what, given in ("name", name), ("backend", backend):
+        if not isinstance(given, str):
+            raise LowbiasError(f"a {what} is a string, not {brief(given)}")
     return make_spec({"module": {"backend": backend}, "estimators": {name: table}})
+
+
+def _backends(given: Any) -> tuple[str, ...]:
+    names = given if isinstance(given, list) else [given]
+    if not names or not all(isinstance(name, str) for name in names):
+        raise LowbiasError(
+            f"backend must be a name or a list of them, not {brief(given)}"
+        )
+    return tuple(names)
 
 
 def _entry(name: str, table: Any) -> Entry:
@@ -129,7 +161,7 @@ def _entry(name: str, table: Any) -> Entry:
         given["finite"] = True
     resample = table.get("resample")
     if resample is not None:
-        _one_of("resample", resample, ["with", "without"])
+        check_choice("resample", resample, ["with", "without"])
         clashes = ["finite", "samples", "variance", "orders", "bound", "smallest_term"]
         for key in filter(table.__contains__, clashes):
             raise LowbiasError(f"resample cannot be combined with {key}")
@@ -158,7 +190,7 @@ def _entry(name: str, table: Any) -> Entry:
 
 def _with_probability(table: Mapping[str, Any], options: Options) -> Options:
     """Check an entry that is a quantile or a limit, and add its keyword."""
-    _one_of("edgeworth", table["edgeworth"], EDGEWORTH_KINDS)
+    check_choice("edgeworth", table["edgeworth"], EDGEWORTH_KINDS)
     for key in ("form", "variance", "bound", "smallest_term", "resample"):
         if key in table:
             raise LowbiasError(f"edgeworth cannot be combined with {key}")
@@ -180,14 +212,6 @@ def _orders(orders: Any, default: int | None) -> tuple[int, ...]:
     if default not in checked:
         raise LowbiasError("orders needs order, the default, to be one of them")
     return checked
-
-
-def _one_of(key: str, value: Any, allowed: Iterable[str]) -> str:
-    if not isinstance(value, str) or value not in allowed:
-        hint = suggestion(value, allowed) if isinstance(value, str) else ""
-        choices = " or ".join(map(repr, allowed))
-        raise LowbiasError(f"{key} must be {choices}, not {brief(value)}.{hint}")
-    return value
 
 
 def _text(table: Mapping[str, Any], key: str) -> str:

@@ -47,6 +47,14 @@ def raised(node: Node, exponent: int | Fraction) -> Node:
     return node if exponent == 1 else apply("**", node, number(exponent))
 
 
+def common_factor(poly: Poly) -> Monomial:
+    """Return what all the terms of a polynomial are multiplied or divided by."""
+    return sum(
+        monomial(index, low if low > 0 else min(high, 0))
+        for index, (low, high) in poly.exponent_ranges().items()
+    )
+
+
 class Arranger:
     """Makes trees of polynomials. A subclass says how each generator is written."""
 
@@ -78,10 +86,7 @@ class Arranger:
         """Return a polynomial with what all its terms share taken outside."""
         if not poly:
             return Product(Fraction(0))
-        common = sum(
-            monomial(index, low if low > 0 else min(high, 0))
-            for index, (low, high) in poly.exponent_ranges().items()
-        )
+        common = common_factor(poly)
         first = in_order(self.ring, poly.terms)[0]
         scale = poly.content() * (1 if poly.terms[first] > 0 else -1)
         product = self.monomial(common, scale)

@@ -107,7 +107,7 @@ class Display(Arranger):
             rooted = self.compact and (halves < 0 or halves % 2)
             if isinstance(generator, Moment) and is_variance(generator) and rooted:
                 node = raised(
-                    self._sd(generator.sample, generator.part // 2), abs(halves)
+                    self.sd(generator.sample, generator.part // 2), abs(halves)
                 )
             else:
                 node = raised(self._generator(index), exponent)
@@ -122,12 +122,8 @@ class Display(Arranger):
                 return Size("nN"[population] + suffix, sample, population)
             case Constant(tree):
                 return tree
-            case Moment(sample, part) if weight(part) == 1:
-                return self._mean(sample, part)
-            case Moment(sample, part):
-                return self._moment("central", sample, part)
-            case Standardised(sample, part):
-                return self._moment("standardised", sample, part)
+            case Moment() | Standardised():
+                return self.symbol(generator)
             case Deviation(sample, part, row):
                 name, latex = self.feature_name(sample, part)
                 value = self._symbol(f"{name}_{row}", f"{{{latex}}}_{{{row}}}", None)
@@ -140,6 +136,13 @@ class Display(Arranger):
                 trees = (self.factored(arg).tree() for arg in args)
                 return apply("**" if name == "power" else name, *trees)
         raise AssertionError(f"{generator} is never part of a finished formula")
+
+    def symbol(self, moment: Moment | Standardised) -> Name:
+        """Return the symbol of a mean, or of a central or standardised moment."""
+        if weight(moment.part) == 1:
+            return self._mean(moment.sample, moment.part)
+        kind = "central" if isinstance(moment, Moment) else "standardised"
+        return self._moment(kind, moment.sample, moment.part)
 
     def feature_name(self, sample: int, part: Part) -> tuple[str, str]:
         """Return a short variable's own name, or else h1, h2, ..., and its LaTeX."""
@@ -173,7 +176,8 @@ class Display(Arranger):
             return self._symbol(f"mu_{name}", rf"\mu_{{{latex}}}", definition)
         return self._symbol(f"mean_{name}", rf"\overline{{{latex}}}", definition)
 
-    def _sd(self, sample: int, part: Part) -> Name:
+    def sd(self, sample: int, part: Part) -> Name:
+        """Return the symbol of a feature's standard deviation."""
         letter, latex = _LETTERS["sd"][self.population]
         if sum(map(len, self.layout.positions)) > 1:
             name, feature = self.feature_name(sample, part)

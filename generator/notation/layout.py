@@ -82,8 +82,11 @@ def in_order(ring: Ring, keys: Iterable[Monomial]) -> list[Monomial]:
     )
 
 
-def standardised(body: Poly) -> Poly:
-    """Rewrite central moments as β σ^r, for each σ that the body has or divides by."""
+def standardised(body: Poly, roots: bool = True) -> Poly:
+    """Rewrite central moments as β σ^r, for each σ that the body has or divides by.
+
+    Without `roots`, a moment that is odd in any feature is left as it is.
+    """
     ring = body.ring
     scales = {}
     for index, halves in body.powers():
@@ -103,7 +106,9 @@ def standardised(body: Poly) -> Poly:
         own = {
             (moment.sample, unit(j)): e for j, e in enumerate(unpack(moment.part)) if e
         }
-        if own.keys() <= scales.keys():
+        if own.keys() <= scales.keys() and (
+            roots or not any(e % 2 for e in own.values())
+        ):
             beta = monomial(ring.index(Standardised(moment.sample, moment.part)))
             sigmas = sum(monomial(scales[feature], e) for feature, e in own.items())
             changes[index] = beta + sigmas - monomial(index)

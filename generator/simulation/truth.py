@@ -13,7 +13,7 @@ import numpy as np
 from ..algebra.generators import Asymptotic, Constant, Moment
 from ..algebra.numeric import term_values
 from ..algebra.ring import Generator, InversePopulation, Poly, Ring, SampleSize
-from ..codegen.thresholds import threshold
+from ..codegen.rows import threshold
 from ..combinatorics.partitions import unpack, weight
 from ..derivation.driver import derive_formula
 from ..derivation.lowering import lower

@@ -17,7 +17,7 @@ ENTRY = '[estimators.f]\ntarget = "sd(x)"\n'
         ("", "at least one"),
         ("[estimator.f]", "Did you mean 'estimators'"),
         (ENTRY + "ordre = 2", "estimator 'f'.*Did you mean 'order'"),
-        ('[module]\nbackend = "nunpy"\n' + ENTRY, "Did you mean 'numpy'"),
+        ("[module]\nbackend = []\n" + ENTRY, "a name or a list of them"),
         ("[estimators.f]\norder = 2", "needs a target"),
         ("[estimators.f]\ntarget = 2", "must be a string"),
         ("[estimators.f]\ntarget = “sd(x)”", "straight quotes"),

@@ -10,7 +10,7 @@ import pytest
 from pytest import approx
 
 import lowbias
-from lowbias.codegen.driver import loaded
+from lowbias.backends.python.backend import loaded
 from lowbias.generated import moments
 from support import X, Y, module_of
 

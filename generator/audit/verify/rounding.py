@@ -13,8 +13,8 @@ from functools import cache, cached_property
 
 import mpmath
 
-from ...backends.runtime.lookup import stays_whole
 from ...codegen.plan import Case
+from ...codegen.rows import stays_whole
 from ...language.tree import Node, Variable
 from ...notation.layout import Layout
 from ..check.quantities import Moments, evaluator, layout_of, level_values

@@ -2,8 +2,6 @@
 
 import re
 
-import black
-
 # black leaves an assignment alone if it fits its line, unless it has one of these.
 _TOUCHED = r"= \(|\)\*\*|\*\*\(|-\w+\*\*|,\)|\de[-+]"
 _PLAIN = rf"(?=.{{0,88}}\n)(?!.*(?:{_TOUCHED}))    \w+ \+?= [-\w ,.()*+/]*[\w)]\n"
@@ -12,6 +10,8 @@ _PLAIN_RUN = re.compile(rf"^(?:{_PLAIN})+", re.MULTILINE | re.ASCII)
 
 def formatted(source: str) -> str:
     """Return what black would: each run of plain lines goes through it as one name."""
+    import black  # slow, and a short plain module does without it
+
     marker = "_kept"
     while marker in source:
         marker += "_"

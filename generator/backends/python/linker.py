@@ -19,8 +19,11 @@ class _Piece:
     uses: frozenset[str]
 
 
-def link(source: str, estimators: Sequence[str]) -> str:
-    """Return the module with only what its public names and `estimators` need."""
+def link(source: str, estimators: Sequence[str], *, exports: bool) -> str:
+    """Return the module with only what its public names and `estimators` need.
+
+    With `exports`, it lists the public names as `__all__`.
+    """
     docstring, *body = ast.parse(source).body
     lines = source.split("\n")
     imports, pieces, start = [], [], docstring.end_lineno
@@ -36,7 +39,7 @@ def link(source: str, estimators: Sequence[str]) -> str:
 
     public = sorted(piece.defines for piece in pieces if piece.defines[0] != "_")
     uses = {piece.defines: piece.uses for piece in pieces}
-    needed, pending = set(), [*public, *estimators]
+    needed, pending = {"annotations"}, [*public, *estimators]
     while pending:
         if (name := pending.pop()) not in needed:
             needed.add(name)
@@ -46,7 +49,7 @@ def link(source: str, estimators: Sequence[str]) -> str:
             *lines[: docstring.end_lineno],
             "",
             *_import_lines(imports, needed),
-            f"__all__ = {public}",
+            *[f"__all__ = {public}"] * exports,
             *(piece.text for piece in pieces if piece.defines in needed),
             "",
         ]
@@ -118,12 +121,8 @@ def _import_lines(
         (module, f"from {module} import {', '.join(sorted(names))}")
         for module, names in sorted(parts.items())
     ]
-    lines = ["from __future__ import annotations", ""]
-    for standard in True, False:
-        lines += [
-            line
-            for module, line in ordered
-            if (module.partition(".")[0] in sys.stdlib_module_names) == standard
-        ]
-        lines.append("")
-    return lines
+    groups: list[list[str]] = [[], [], []]
+    for module, line in ordered:
+        foreign = module.partition(".")[0] not in sys.stdlib_module_names
+        groups[(module != "__future__") + foreign].append(line)
+    return [line for group in groups if group for line in (*group, "")]

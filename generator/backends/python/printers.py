@@ -1,37 +1,28 @@
-"""Programs and features as Python text: what the back ends have in common."""
+"""Expressions as Python text."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
 from fractions import Fraction
+from functools import reduce
 
-from ...codegen.program import Load, Program
-from ...codegen.thresholds import Threshold
-from ...language.printer import ATOM, Printed, Printer
+from ...errors import LowbiasError
+from ...language.functions import ALIASES, ELEMENTARY
+from ...language.printer import ATOM, PRODUCT, SUM, Printed, Printer
 from ...language.tree import (
-    Name,
+    COMPARISONS,
+    CONDITIONS,
     Node,
-    Number,
-    Parameter,
-    Variable,
     apply,
     children,
+    number,
     operator_of,
     whole_number,
 )
 
+_UFUNCS = {name: name for name in ELEMENTARY} | {"pow": "float_power"}
+_UFUNCS |= {name: spelling for spelling, name in ALIASES.items()}
+
 # Python's compiler recurses along a chain of operators, so a longer one is halved.
 _LONGEST_CHAIN = dict.fromkeys(["+", "*", "and", "or"], 40) | {"min": 4, "max": 4}
-
-
-@dataclass(frozen=True)
-class Backend:
-    """How one kind of module writes what differs. Its templates do the rest."""
-
-    formula: Callable[[Mapping[str, str]], "FormulaPrinter"]
-    feature: Callable[[Mapping[str, str], Sequence[str]], "FeaturePrinter"]
-    data_type: str
-    row_options: Mapping[str, str]  # each keyword, with its type and default
-    keeps_fractions: bool
 
 
 class PythonPrinter(Printer):
@@ -58,90 +49,41 @@ class PythonPrinter(Printer):
     def called(self, function: str, *args: Node) -> Printed:
         return f"{function}({', '.join(map(self, args))})", ATOM
 
-    def compared(self, found: Threshold) -> str:
-        """Return a call that compares a value with a constant in the value's type."""
-        constant = found.constant
-        if isinstance(constant, Number):
-            constant = Name(self.fraction(constant.value)[0])
-        own = [Name(self.as_given(found.source))] if found.source else []
-        test = Name(f"operator.{found.test}")
-        return self.called("_compare", test, found.value, constant, *own)[0]
 
-    def as_given(self, source: Variable | Parameter) -> str:
-        """Return a column or a parameter in the type that the caller gave it."""
-        return f'given.parameters["{self.parameters[source.name]}"]'
-
-    def fraction(self, value: Fraction) -> Printed:
-        """Return a constant that stays exact."""
-        if value.denominator == 1:
-            return str(value), ATOM
-        return f"Fraction({value.numerator}, {value.denominator})", ATOM
-
-
-class FeaturePrinter(PythonPrinter):
-    """Prints an expression of one row `x`, with the parameters in `p`.
-
-    `given` has both again, by position and by name, in the types that they came in.
-    """
-
-    def __init__(self, parameters: Mapping[str, str], columns: Sequence[str]) -> None:
-        super().__init__(parameters)
-        self.columns = columns
-
-    def printed(self, node: Node) -> Printed:
-        if isinstance(node, Parameter):
-            return f'p["{self.parameters[node.name]}"]', ATOM
-        return super().printed(node)
-
-    def variable(self, name: str) -> str:
-        return f"x[{self.columns.index(name)}]"
-
-    def as_given(self, source: Variable | Parameter) -> str:
-        return "given" + self(source)[1:]
-
-
-class _ExactPrinter(PythonPrinter):
-    """Prints a function of the sizes, which are integers and fractions."""
+class NumpyPrinter(PythonPrinter):
+    """Prints expressions of arrays, in which a condition is 0 or 1."""
 
     def number(self, value: Fraction) -> Printed:
-        return self.fraction(value)
+        if value < 2**63:  # numpy would hold a larger integer as an object
+            return super().number(value)
+        if value >= 2**1023:
+            raise LowbiasError("a coefficient is past float64: use the stdlib back end")
+        return repr(float(value)), ATOM
+
+    def condition(self, op: str, args: tuple[Node, ...]) -> Printed:
+        return f"1 * {self.test(op, args)}", PRODUCT
+
+    def test(self, op: str, args: tuple[Node, ...]) -> str:
+        """Return a condition as booleans, in brackets."""
+        if op in COMPARISONS:
+            return f"({self(args[0], SUM)} {op} {self(args[1], SUM)})"
+        if op == "not":
+            return f"np.logical_not{self._truth(args[0])}"
+        return self.bracketed(
+            {"and": " & ", "or": " | "}[op].join(map(self._truth, args))
+        )
+
+    def _truth(self, node: Node) -> str:
+        if operator_of(node) not in CONDITIONS:
+            node = apply("!=", node, number(0))
+        text = self.test(operator_of(node), children(node))
+        return text if text.startswith("(") else self.bracketed(text)
 
     def call(self, name: str, args: tuple[Node, ...]) -> Printed:
-        return self.called(f"_{name}", *args)
-
-
-class FormulaPrinter(PythonPrinter):
-    """Prints a program, which reads its inputs from `given`."""
-
-    exact = _ExactPrinter({})
-
-    def lines(self, program: Program) -> list[str]:
-        """Return the body of a generator function that yields each section's result."""
-        lines = []
-        for section in program.sections:
-            for statement in section.statements:
-                value = (self.exact if statement.exact else self)(statement.value)
-                lines.append(
-                    f"{statement.name} {'+=' if statement.adds else '='} {value}"
-                )
-            result = self(section.result)  # black can break it only in brackets
-            lines += [
-                f"yield {result}" if len(result) < 79 else f"yield ({result})",
-                "",
-            ]
-        return lines[:-1]
-
-    def printed(self, node: Node) -> Printed:
-        match node:
-            case Parameter(name):
-                return f'given.parameter("{self.parameters[name]}")', ATOM
-            case Load(what, sample, key):
-                method = {"n": "size", "u": "inverse_population"}.get(what, what)
-                arguments = [*map(str, key), *([f"sample={sample}"] if sample else [])]
-                return f"given.{method}({', '.join(arguments)})", ATOM
-        return super().printed(node)
-
-    def call(self, name: str, args: tuple[Node, ...]) -> Printed:
-        if name == "snap":
-            return self.called("given.snap", *args)
-        return self.called(f"_{name}", *args)
+        if name in ("min", "max"):
+            return reduce(f"np.{name}imum({{}}, {{}})".format, map(self, args)), ATOM
+        if name in _UFUNCS or name == "abs":
+            return self.called(
+                f"np.{_UFUNCS[name]}" if name in _UFUNCS else name, *args
+            )
+        return super().call(name, args)

@@ -4,8 +4,8 @@ import mpmath
 
 from ...codegen.plan import Case, Function
 from ...derivation.evaluation import level_terms
-from ..python.printers import Backend
 from ..python.signature import Signature, takes_population
+from .printers import Flavour
 
 _COLUMNS = (
     (1, 2, 4, 8, 15, 16, 23, 42, 7, 11, 5, 30),
@@ -17,7 +17,7 @@ _PARAMETER, _POPULATION, _RESAMPLE = 3, 50, 4
 _PROBABILITY = 0.95
 
 
-def example(function: Function, names: Signature, backend: Backend) -> list[str]:
+def example(function: Function, names: Signature, flavour: Flavour) -> list[str]:
     """Return a doctest whose result comes from the formula, and not from the code."""
     entry = function.entry
     case = max(function.default_cases(), key=lambda case: _merit(function, case))
@@ -51,7 +51,7 @@ def example(function: Function, names: Signature, backend: Backend) -> list[str]
     return [
         *(f">>> {name} = {column}" for name, column in zip(shown, data.values())),
         f">>> value = {call}",
-        f'>>> print(f"{{{"float(value)" if backend.keeps_fractions else "value"}:.6g}}")',
+        f'>>> print(f"{{{"float(value)" if flavour.keeps_fractions else "value"}:.6g}}")',
         printed,
     ]
 

@@ -6,23 +6,22 @@ import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from ...codegen.builder import build_program
+from ...codegen.kernel import Kernel, kernel_of
 from ...codegen.plan import Case, Function
-from ...codegen.program import Program
-from ...language.functions import ELEMENTARY
+from ...codegen.program import Names, Style
+from ...codegen.rows import stays_whole
 from ...language.printer import Printer
 from ...language.tree import (
     Node,
     Parameter,
     Variable,
-    children,
-    operator_of,
     walk,
-    whole_number,
 )
-from ..python.printers import Backend
+from ..python.docstring import allowed
 from ..python.signature import Signature
-from .docstring import allowed
+from .printers import Flavour
+
+_GLOBALS = ("given", "np", "math", "operator", "float", "int", "Fraction")
 
 
 @dataclass(frozen=True)
@@ -34,10 +33,10 @@ class Routine:
 
 
 @dataclass
-class Tables:
+class Lookup:
     """Collects the routines and features of a module, as text for its template."""
 
-    backend: Backend
+    flavour: Flavour
     routines: dict[tuple[str, ...], Routine] = field(default_factory=dict)  # by lines
     features: dict[str, str] = field(
         default_factory=dict
@@ -45,27 +44,33 @@ class Tables:
 
     def formulas(self, function: Function, names: Signature) -> list[tuple[str, str]]:
         """Return each case's key and `_Formula`. Lower orders share a higher's routine."""
-        keep = self.backend.keeps_fractions
-        programs = [
-            build_program(c.levels(), keep_rational=keep) for c in function.cases
-        ]
+        style = Style(
+            exact_sizes=True,
+            guards_poles=True,
+            names_powers=True,
+            keeps_fractions=self.flavour.keeps_fractions,
+            width=79,
+        )
+        local = Names(_GLOBALS)
+        own = {name: local.fresh(word) for name, word in names.parameters.items()}
+        kernels = [kernel_of(function, case, style, own) for case in function.cases]
         rows, orders = [], len(function.entry.orders) or 1
-        for at, (case, program) in enumerate(zip(function.cases, programs)):
+        for at, (case, kernel) in enumerate(zip(function.cases, kernels)):
             last = at
-            while (last + 1) % orders and programs[last + 1].starts_with(program):
+            while (last + 1) % orders and kernels[last + 1].starts_with(kernel):
                 last += 1
             routine = self._routine(
-                function, function.cases[last], programs[last], names
+                function, function.cases[last], kernels[last], names
             )
             key = repr(tuple(case.choices.values()))
-            rows.append((key, self._formula(function, case, program, routine, names)))
+            rows.append((key, self._formula(function, case, kernel, routine, names)))
         return rows
 
     def _routine(
-        self, function: Function, case: Case, program: Program, names: Signature
+        self, function: Function, case: Case, kernel: Kernel, names: Signature
     ) -> str:
-        """Return the name of a program's routine, which equal programs share."""
-        lines = tuple(self.backend.formula(names.parameters).lines(program))
+        """Return the name of a kernel's routine, which equal kernels share."""
+        lines = tuple(self.flavour.formula(names.parameters).lines(kernel))
         if lines not in self.routines:
             chosen = dict(case.choices)
             if (
@@ -87,28 +92,28 @@ class Tables:
         self,
         function: Function,
         case: Case,
-        program: Program,
+        kernel: Kernel,
         routine: str,
         names: Signature,
     ) -> str:
         needs = []
-        for sample, least in enumerate(function.min_sizes(case)):
-            columns = case.target.samples[sample]
+        for at, sample in enumerate(kernel.samples):
+            columns, least = sample.columns, sample.least
             features = [
                 self._feature(feature, columns, names.parameters)
-                for feature in program.layout.features(sample)
+                for feature in sample.features.values()
             ]
             listed = ", ".join(features) + "," * (len(features) == 1)
-            moments = tuple(program.moments(sample))
+            moments = _highest(kernel, at)
             needs.append(f"_Needs({len(columns)}, ({listed}), {moments}, {least})")
         items = [routine, f"[{', '.join(needs)}]"]
-        if len(program.sections) > 1:
-            items.append(f"length={len(program.sections)}")
+        if len(kernel.terms) > 1:
+            items.append(f"length={len(kernel.terms)}")
         if guard := _guard(case, names):
             items.append(f"guard={guard}")
-        if (census := case.levels().census_length()) < len(program.sections):
-            items.append(f"census={census}")
-        if self.backend.keeps_fractions and not program.rational:
+        if kernel.census < len(kernel.terms):
+            items.append(f"census={kernel.census}")
+        if self.flavour.keeps_fractions and not kernel.rational:
             items.append("rational=False")
         return f"_Formula({', '.join(items)})"
 
@@ -121,10 +126,21 @@ class Tables:
             {parameters[n.name] for n in walk(feature) if isinstance(n, Parameter)}
         )
         label = _Label(columns)(feature) + "".join(f" [{p}={{{p}}}]" for p in used)
-        code = self.backend.feature(parameters, columns)(feature)
+        code = self.flavour.feature(parameters, columns)(feature)
         exact = ", exact=True" if stays_whole(feature) else ""
         text = f"_Feature({json.dumps(label)}, lambda x, p, given: {code}{exact})"
         return self.features.setdefault(text, f"_FEATURE_{len(self.features) + 1}")
+
+
+def _highest(kernel: Kernel, sample: int) -> tuple[tuple[int, ...], ...]:
+    """Return the central moments that a kernel needs, less those below another."""
+    loads = kernel.loads("central").values()
+    keys = sorted(load.key for load in loads if load.sample == sample)
+    return tuple(
+        key
+        for key in keys
+        if not any(o != key and all(map(int.__ge__, o, key)) for o in keys)
+    )
 
 
 def table_keywords(function: Function, names: Signature) -> list[str]:
@@ -167,12 +183,3 @@ class _Label(Printer):
 
     def variable(self, name: str) -> str:
         return f"x{self.columns.index(name) + 1}"
-
-
-def stays_whole(feature: Node) -> bool:
-    """Say whether a feature needs no division, root or function of the data."""
-    return not any(
-        operator_of(node) in (*ELEMENTARY, "inv")
-        or (operator_of(node) == "**" and whole_number(children(node)[1]) is None)
-        for node in walk(feature)
-    )

@@ -39,9 +39,7 @@ t = {{ target = "mean(x)", edgeworth = "studentised", order = 2 }}
 @pytest.fixture(autouse=True, scope="module")
 def unformatted():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(
-            "lowbias.backends.python.formatting.formatted", str
-        )  # black is slow
+        patch.setattr("lowbias.backends.python.backend.formatted", str)  # black is slow
         yield
 
 

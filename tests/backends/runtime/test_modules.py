@@ -18,7 +18,8 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import lowbias
-from lowbias.codegen.driver import loaded, module_source
+from lowbias.backends.python.backend import loaded
+from lowbias.codegen.driver import module_source
 from lowbias.codegen.header import header, read_header
 from lowbias.language.spec import make_spec, parse_spec
 from support import X, Y, module_of, run, true_value

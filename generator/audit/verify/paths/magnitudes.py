@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ....backends.runtime.lookup import stays_whole
+from ....codegen.rows import stays_whole
 from ....language.functions import ELEMENTARY
 from ....language.target import row_variables
 from ....language.tree import Variable, children, operator_of, walk

@@ -1,12 +1,16 @@
-"""Comparisons with a constant, which only the data's own type can decide at a tie.
+"""Where the type of the data matters to an expression of one row.
 
-0.1 is one number as a float32, another as a float64 and a third as a Decimal.
+Only that type can decide a comparison with a constant at a tie. 0.1 is one number as a
+float32, another as a float64 and a third as a Decimal.
 """
 
 from dataclasses import dataclass
 
+from ..language.functions import ELEMENTARY
+from ..language.target import row_variables
 from ..language.tree import (
     COMPARISONS,
+    CONDITIONS,
     Node,
     Number,
     Parameter,
@@ -16,22 +20,22 @@ from ..language.tree import (
     number,
     operator_of,
     walk,
+    whole_number,
 )
 
-_TESTS = {"<": "lt", "<=": "le", ">": "gt", ">=": "ge", "==": "eq", "!=": "ne"}
-_MIRRORED = {"lt": "gt", "le": "ge", "gt": "lt", "ge": "le"}
+_MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
 _IN_ANY_TYPE = frozenset(range(-2048, 2049))  # exact even in float16
 
 
 @dataclass(frozen=True)
 class Threshold:
-    """``operator.<test>(value, constant)``.
+    """The comparison ``value <op> constant``.
 
     `source` is the column or parameter whose type the value has, if it is one of their
     values, or that value's negative. Any other is the result of arithmetic.
     """
 
-    test: str
+    op: str
     value: Node
     constant: Node
     source: Variable | Parameter | None
@@ -41,9 +45,9 @@ def threshold(op: str, args: tuple[Node, ...]) -> Threshold | None:
     """Return a comparison as a `Threshold`, unless all types would agree on it."""
     if op not in COMPARISONS:
         return None
-    test, (value, constant) = _TESTS[op], args
+    value, constant = args
     if _rank(constant) > _rank(value):
-        test, value, constant = _MIRRORED.get(test, test), constant, value
+        op, value, constant = _MIRRORED.get(op, op), constant, value
     if constant == number(0) and operator_of(value) == "+":  # x - u > 0 is x > u
         *others, last = sorted(children(value), key=_rank)
         if len(others) == 1 and _rank(others[0]) < _rank(last):
@@ -51,7 +55,7 @@ def threshold(op: str, args: tuple[Node, ...]) -> Threshold | None:
     plain = isinstance(constant, Number) and constant.value in _IN_ANY_TYPE
     if plain or _rank(constant) == _rank(value):
         return None
-    return Threshold(test, value, constant, _source(value))
+    return Threshold(op, value, constant, _source(value))
 
 
 def _rank(node: Node) -> int:
@@ -73,3 +77,23 @@ def _source(node: Node) -> Variable | Parameter | None:
         return None
     sources = [_source(own) for own in children(node) if _rank(own) == _rank(node)]
     return sources[0] if sources and all(sources) else None
+
+
+def stays_whole(feature: Node) -> bool:
+    """Say whether a feature needs no division, root or function of the data."""
+    return not any(
+        operator_of(node) in (*ELEMENTARY, "inv")
+        or (operator_of(node) == "**" and whole_number(children(node)[1]) is None)
+        for node in walk(feature)
+    )
+
+
+def hidden_by_conditions(feature: Node) -> list[Node]:
+    """Return the parts of a feature whose nan a condition would turn into 0 or 1."""
+    conditions = (node for node in walk(feature) if operator_of(node) in CONDITIONS)
+    hidden: list[Node] = []
+    for operand in (own for condition in conditions for own in children(condition)):
+        variables = row_variables(operand)
+        if variables and operator_of(operand) not in CONDITIONS:
+            hidden += variables if stays_whole(operand) else [operand]
+    return list(dict.fromkeys(hidden))

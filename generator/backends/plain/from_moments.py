@@ -1,0 +1,147 @@
+"""NAME_from_moments: the formula alone, for any type of number."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from ...codegen.kernel import Kernel
+from ...codegen.program import Load, Section, Statement
+from ...language.tree import Name, Parameter, apply, children, operator_of
+from ..python.docstring import wrapped
+from .definition import Definition, commented, under
+from .pair import Branch, Pair
+from .printers import FormulaPrinter
+
+
+def from_moments(pair: Pair) -> Definition:
+    """Return the function of sizes and moments."""
+    arguments = list(_arguments(pair))
+    return Definition(
+        pair.formula_name,
+        ["*", *arguments] if arguments else [],
+        _doc(pair),
+        pair.chosen(partial(_member, pair)),
+    )
+
+
+def _arguments(pair: Pair) -> Iterator[str]:
+    """Yield the keywords. One that only some of the formulas need may be left out."""
+    entry = pair.function.entry
+    for choice, name in pair.names.choices.items():
+        ordered = entry.orders and choice == "order"
+        yield f"order: int = {entry.options.order}" if ordered else f"{name}: Any"
+    needs = [branch.inputs(pair.names) for branch in pair.branches]
+    for name in dict.fromkeys(name for own in reversed(needs) for name in own):
+        if name == "population_size" and entry.optional_population:
+            count = pair.sample_count
+            yield f"{name}: Any = {(None,) * count if count > 1 else None}"
+        else:
+            yield f"{name}: Any" + " = None" * any(name not in own for own in needs)
+
+
+def _doc(pair: Pair) -> list[str]:
+    entry = pair.function.entry
+    if entry.family:
+        legend = [
+            "m<orders>: a sample central moment, with divisor n",
+            f"A member needs only what `{pair.function.name}` passes it.",
+        ]
+    else:
+        legend = [line for branch in pair.branches for line in branch.kernel.legend]
+    if entry.resample:
+        legend.append("n: the size of the resamples, whose population is the sample")
+    summary = f"Compute `{pair.function.name}` from moments, of any numeric type."
+    lines = "\n".join(map(wrapped, dict.fromkeys(legend)))
+    return [wrapped(summary, 78), *[lines] * bool(lines)]
+
+
+def _member(pair: Pair, branches: list[Branch]) -> list[str]:
+    """Write the highest order. A lower one returns early from it, where it can."""
+    *lower, last = branches
+    lines, exits = [], {}
+    for branch in lower:
+        if last.kernel.starts_with(branch.kernel):
+            exits[branch.order] = branch.kernel
+        else:
+            lines += under(
+                f"order == {branch.order}", _Body(pair, branch.kernel).lines()
+            )
+    body = _Body(pair, last.kernel)
+    for order, kernel in exits.items():
+        lines += body.terms(len(kernel.terms))
+        lines += under(f"order == {order}", body.returning(kernel.total))
+    return lines + body.lines()
+
+
+class _Body:
+    """Writes one kernel's sections, each once and in order."""
+
+    def __init__(self, pair: Pair, kernel: Kernel) -> None:
+        self._kernel, self._several = kernel, pair.sample_count > 1
+        self._print = FormulaPrinter(pair.names.parameters)
+        self._written = 0
+        self._sampled: set[int] = set()
+
+    def lines(self) -> list[str]:
+        """Return all that is left."""
+        first, *others = self._kernel.terms
+        total = self._kernel.total
+        if not (others or self._written or total.statements):
+            return self.returning(first)
+        return self.terms(len(self._kernel.terms)) + self.returning(total)
+
+    def terms(self, length: int) -> list[str]:
+        """Return the sections up to this length. A long one is a paragraph."""
+        lines = []
+        for section in self._kernel.terms[self._written : length]:
+            own = self._statements(section)
+            if section.known_as != section.result:
+                own.append(
+                    f"{self._print(section.known_as)} = {self._print(section.result)}"
+                )
+            lines += [""] * (len(own) > 2 and self._written > 0) + own
+            self._written += 1
+        return lines
+
+    def returning(self, section: Section) -> list[str]:
+        return [*self._statements(section), f"return {self._print(section.result)}"]
+
+    def _statements(self, section: Section) -> list[str]:
+        return [line for own in section.statements for line in self._statement(own)]
+
+    def _statement(self, statement: Statement) -> list[str]:
+        name, value = statement.name, statement.value
+        if isinstance(value, Load):
+            return self._load(name, value)
+        if isinstance(value, Parameter):
+            return []
+        if statement.adds:  # += would keep the shape and the type of the first line
+            terms = children(value) if operator_of(value) == "+" else (value,)
+            value = apply("+", Name(name), *terms)
+        return [f"{name} = {self._print(value)}"]
+
+    def _load(self, name: str, load: Load) -> list[str]:
+        """Prepare a size. A moment is an argument, and is used as it comes."""
+        size = "population_size" + f"[{load.sample}]" * self._several
+        sizes = {
+            own.what: word
+            for word, own in self._kernel.loads("n", "f", "fpc").items()
+            if own.sample == load.sample
+        }
+        if load.what in ("n", "N"):
+            given = name if load.what == "n" else size
+            like = f"({given} + 0 * {self._moment})" if self._moment else given
+            return commented(
+                f"{name} = {like} / 1", "a Fraction or a float, which cannot wrap"
+            )
+        if load.what in ("f", "fpc") and load.sample not in self._sampled:
+            self._sampled.add(load.sample)
+            pair = f"{sizes.get('f', '_')}, {sizes.get('fpc', '_')}"
+            return [f"{pair} = _sampled({sizes['n']}, {size})"]
+        return []
+
+    @property
+    def _moment(self) -> str | None:
+        """A moment that every order of the formula is given."""
+        first = {own.name for own in self._kernel.terms[0].statements}
+        loads = self._kernel.loads("mean", "central")
+        return next((name for name in loads if name in first), None)

@@ -1,0 +1,98 @@
+"""The lines that take moments of arrays, each power as a product of two lower ones."""
+
+from collections.abc import Mapping, Sequence
+
+from ...codegen.kernel import Sample
+from ...codegen.program import Load, Names
+from ...codegen.rows import hidden_by_conditions
+from ...language.tree import (
+    CONDITIONS,
+    Name,
+    Node,
+    Variable,
+    apply,
+    children,
+    number,
+    operator_of,
+    walk,
+)
+from .definition import commented
+from .printers import RowPrinter
+
+_Feature = tuple[int, int]  # its sample, and its place there
+
+
+class Moments:
+    """`lines` prepare the arrays, and `values` has an expression for each moment.
+
+    The columns that none of them depends on are `unused`.
+    """
+
+    def __init__(
+        self,
+        samples: Sequence[Sample],
+        loads: Mapping[str, Load],
+        printer: RowPrinter,
+        names: Names,
+    ) -> None:
+        self._print, self._names = printer, names
+        self.lines: list[str] = []
+        orders = {
+            name: {(load.sample, at): k for at, k in enumerate(load.key) if k}
+            for name, load in loads.items()
+        }
+        self._features = {
+            (sample, at): list(samples[sample].features.items())[at]
+            for sample, at in sorted({own for key in orders.values() for own in key})
+        }
+        self._arrays = {own: self._array(*v) for own, v in self._features.items()}
+        self._powers: dict[tuple[_Feature, int], str] = {}
+        central = [key for key in orders.values() if sum(key.values()) > 1]
+        for feature, k in sorted(pair for key in central for pair in _factors(key)):
+            self._power(feature, k)
+        self.values = {name: self._mean(key) for name, key in orders.items()}
+        trees = (tree for _, tree in self._features.values())
+        used = {node for tree in trees for node in walk(tree)}
+        self.unused = [c for s in samples for c in s.columns if Variable(c) not in used]
+
+    def _array(self, symbol: str, feature: Node) -> str:
+        if isinstance(feature, Variable):
+            return self._print(feature)
+        name, hidden = self._names.fresh(symbol), hidden_by_conditions(feature)
+        if operator_of(feature) in CONDITIONS:
+            feature = Name(self._print.test(operator_of(feature), children(feature)))
+        zeros = (apply("*", number(0), part) for part in hidden)
+        line = f"{name} = {self._print(apply('+', feature, *zeros))}"
+        reason = "a condition alone would hide a nan"
+        self.lines += commented(line, reason) if hidden else [line]
+        return name
+
+    def _power(self, feature: _Feature, k: int) -> str:
+        """Return the name of a power of a feature's deviations."""
+        if (feature, k) not in self._powers:
+            if k == 1:
+                name = "d" + self._features[feature][0] * (len(self._features) > 1)
+                value = f"_deviations({self._arrays[feature]})"
+            else:
+                first = self._power(feature, 1)
+                name = first + "_" * first[-1].isdigit() + str(k)
+                value = self._product({feature: k})
+            self._powers[feature, k] = self._names.fresh(name)
+            self.lines.append(f"{self._powers[feature, k]} = {value}")
+        return self._powers[feature, k]
+
+    def _product(self, key: Mapping[_Feature, int]) -> str:
+        return " * ".join(self._power(*factor) for factor in _factors(key))
+
+    def _mean(self, key: Mapping[_Feature, int]) -> str:
+        (feature, k), *others = key.items()
+        if others or (k > 1 and (feature, k) not in self._powers):
+            return f"({self._product(key)}).mean(axis=0)"
+        array = self._arrays[feature] if k == 1 else self._powers[feature, k]
+        return f"{array}.mean(axis=0)"
+
+
+def _factors(key: Mapping[_Feature, int]) -> list[tuple[_Feature, int]]:
+    """Split a joint moment by its features, and any other in halves."""
+    (feature, k), *others = key.items()
+    return list(key.items()) if others else [(feature, k - k // 2), (feature, k // 2)]

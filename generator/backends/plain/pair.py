@@ -1,0 +1,99 @@
+"""What the two functions of one estimator share: names, kernels and their branches."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+from ...codegen.kernel import Kernel, kernel_of
+from ...codegen.plan import Case, Function
+from ...codegen.program import Style
+from ..python.docstring import allowed
+from ..python.signature import Signature
+from .definition import raising, refusal, under
+
+# What the bodies of the functions read, and so no argument or variable may hide.
+GLOBALS = ("np", "NormalDist", "ValueError", "abs", "len", "sorted", "tuple")
+
+_WIDTH, _NESTED_WIDTH = 76, 72
+
+
+def signature(function: Function) -> Signature:
+    """Return the names of the arguments."""
+    return Signature.of(function, [*GLOBALS, f"{function.name}_from_moments"])
+
+
+@dataclass(frozen=True)
+class Branch:
+    """One formula, and the arguments that choose it."""
+
+    case: Case
+    kernel: Kernel
+
+    @property
+    def order(self) -> object:
+        return self.case.choices["order"]
+
+    def inputs(self, names: Signature) -> list[str]:
+        """Return the formula's keywords: sizes, moments, population and parameters."""
+        kernel, used = self.kernel, self.kernel.parameters()
+        return [
+            *kernel.loads("n"),
+            *kernel.loads("mean", "central"),
+            *["population_size"] * bool(kernel.loads("N", "f", "fpc")),
+            *(word for name, word in names.parameters.items() if name in used),
+        ]
+
+
+@dataclass(frozen=True)
+class Pair:
+    """NAME and NAME_from_moments, before they are written."""
+
+    function: Function
+    names: Signature
+    branches: Sequence[Branch]
+
+    @classmethod
+    def of(cls, function: Function) -> "Pair":
+        names = signature(function)
+        style = Style(
+            exact_sizes=False,
+            guards_poles=False,
+            names_powers=False,
+            keeps_fractions=True,
+            width=_NESTED_WIDTH if function.entry.family else _WIDTH,
+        )
+        taken = [*GLOBALS, *names.choices.values()]
+        branches = [
+            Branch(case, kernel_of(function, case, style, names.parameters, taken))
+            for case in function.cases
+        ]
+        return cls(function, names, branches)
+
+    @property
+    def formula_name(self) -> str:
+        return f"{self.function.name}_from_moments"
+
+    @property
+    def sample_count(self) -> int:
+        return len(self.branches[0].kernel.samples)
+
+    def chosen(self, member: Callable[[list[Branch]], list[str]]) -> list[str]:
+        """Return a body that has, for each member, what `member` makes of its orders."""
+        entry, words = self.function.entry, allowed(self.function, self.names)
+
+        def wrong(name: str) -> str:
+            return f"{name} must be {words[name]}, not {{{name}!r}}"
+
+        lines = []
+        if entry.orders:
+            lines += refusal(f"order not in {entry.orders}", wrong("order"))
+        if not (family := entry.family):
+            return lines + member(list(self.branches))
+        name = self.names.choices[family.name]
+        if family.kind == "partitions":
+            lines.append(f"{name} = tuple(sorted({name}, reverse=True))")
+        elif family.kind == "vectors":
+            lines.append(f"{name} = tuple({name})")
+        for value, own in groupby(self.branches, lambda b: b.case.choices[family.name]):
+            lines += under(f"{name} == {value}", member(list(own)))
+        return [*lines, raising(wrong(name))]

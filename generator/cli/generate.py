@@ -41,6 +41,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="overwrite a file that lowbias did not write",
     )
+    parser.add_argument(
+        "--tests",
+        action="store_true",
+        help="also write test_NAME.py, which needs pytest and not lowbias",
+    )
     single = parser.add_argument_group("without a spec")
     single.add_argument("--target", metavar="T", help="such as 'corr(x, y)'")
     single.add_argument("--name", help="the name of the function")
@@ -50,27 +55,28 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ..codegen.driver import module_source
     from ..codegen.header import is_generated
     from ..language.spec import located
     from ..utilities.files import existing_text, write_atomically
 
-    jobs = [
-        (spec, origin, path, existing_text(path)) for spec, origin, path in _jobs(args)
-    ]
-    for _, _, path, old in jobs:
+    jobs, olds = _jobs(args), {}
+    for path in (own for *_, module in jobs for own in _files(module, args.tests)):
+        if path in olds:
+            raise LowbiasError(f"{path} would be written twice: rename a spec")
+        olds[path] = old = existing_text(path)
         if old and not (is_generated(old) or args.force or args.check):
             raise LowbiasError(
                 f"{path} was not written by lowbias; give --force to overwrite it"
             )
-    sources = []
+    sources: list[str] = []
     with progress_line() as show:
-        for spec, origin, path, _ in jobs:
+        for spec, origin, path in jobs:
             with located(origin):
-                progress = partial(_progress, show, path)
-                sources.append(module_source(spec, progress=progress))
+                sources += _sources(
+                    spec, path, args.tests, partial(_progress, show, path)
+                )
     stale = False
-    for (_, _, path, old), source in zip(jobs, sources):
+    for (path, old), source in zip(olds.items(), sources):
         if old == source:
             print(f"{path} is up to date")
         elif args.check:
@@ -82,14 +88,34 @@ def run(args: argparse.Namespace) -> int:
     return int(stale)
 
 
+def _files(module: Path, tests: bool) -> list[Path]:
+    return [module, module.parent / f"test_{module.stem}.py"] if tests else [module]
+
+
+def _sources(
+    spec: "Spec", module: Path, tests: bool, progress: Callable[[str], None]
+) -> Iterator[str]:
+    """Yield the text of each of `_files`."""
+    from ..codegen.driver import planned, planned_source
+
+    functions = planned(spec, None, progress)
+    yield planned_source(spec, functions, progress)
+    if tests:
+        from ..audit.verify.proof import proof_source
+
+        progress("writing its tests")
+        yield proof_source(spec, functions, module.name)
+
+
 def _progress(show: Callable[[str], None], path: Path, text: str) -> None:
     show(f"{path.name}: {text}")
 
 
 def _jobs(args: argparse.Namespace) -> list[tuple["Spec", str, Path]]:
     """Return each spec, where it came from, and the path of its module."""
+    from ..codegen.driver import by_suffix
     from ..language.options import Options
-    from ..language.spec import load_spec, single_spec
+    from ..language.spec import load_spec, located, single_spec
 
     options = Options(**target_options(args), **guard_options(args))
     if args.target is not None:
@@ -114,10 +140,18 @@ def _jobs(args: argparse.Namespace) -> list[tuple["Spec", str, Path]]:
         raise LowbiasError(f"-o names one module, and there are {len(paths)} specs")
     jobs = []
     for path in paths:
-        output = args.output or path.with_suffix(".py")
-        if output.resolve() == path.resolve():
-            raise LowbiasError(f"{path} would be overwritten: give its spec, NAME.toml")
-        jobs.append((load_spec(path).with_max_cost(args.max_cost), str(path), output))
+        spec = load_spec(path).with_max_cost(args.max_cost)
+        with located(path):
+            variants = by_suffix(spec)
+        if args.output and len(variants) > 1:
+            raise LowbiasError(f"-o names one module, and {path} has several back ends")
+        for suffix, own in variants.items():
+            output = args.output or path.with_suffix(suffix)
+            if output.resolve() == path.resolve():
+                raise LowbiasError(
+                    f"{path} would be overwritten: give its spec, NAME.toml"
+                )
+            jobs.append((own, str(path), output))
     return jobs
 
 

@@ -2,6 +2,7 @@
 
 import argparse
 
+from ..backends import NAMES
 from .options import add_target_options, target_options
 from .progress import progress_line
 
@@ -19,6 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="the report; its suffix is .html, .md or .tex",
     )
+    parser.add_argument("--backend", choices=NAMES, help="default: numpy")
     add_target_options(parser)
 
 
@@ -28,7 +30,7 @@ def run(args: argparse.Namespace) -> int:
 
     options = Options.of(**target_options(args))
     with progress_line() as progress:
-        result = write_report(args.target, args.output, options, progress)
+        result = write_report(args.target, args.output, options, args.backend, progress)
     for outcome in result.functions:
         if not outcome.passed:
             print(outcome)

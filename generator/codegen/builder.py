@@ -89,7 +89,7 @@ class Builder(Arranger):
             if isinstance(self.ring.generators[index], Standardised):
                 self.value(index)  # definitions first, and in order
         outside = {scale + common_factor(body): 1 for scale, body in parts}
-        shared = common_factor(Poly(self.ring, outside))
+        shared = common_factor(Poly(self.ring, outside)) if terms[1:] else 0
         products = [
             own * self._times(scale - shared, body)
             for own, (scale, body) in zip(weights, parts)
@@ -118,6 +118,8 @@ class Builder(Arranger):
     def _joined(self, name: str, common: Product, products: list[Product]) -> Node:
         if len(products) == 1:
             return (common * products[0]).tree()
+        if positive := [at for at, product in enumerate(products) if product.scale > 0]:
+            products.insert(0, products.pop(positive[0]))  # a - b, and not -b + a
         # A bare 1 / 3 would be a float, among fractions too.
         bare = (p.scale.denominator > 1 for p in products if not p.above + p.below)
         if not products or (common == Product() and not any(bare)):

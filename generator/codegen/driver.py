@@ -31,6 +31,7 @@ def by_suffix(spec: Spec) -> dict[str, Spec]:
     return found
 
 
+@collector_paused()
 def planned(
     spec: Spec,
     known: Mapping[Target, Formula] | None = None,

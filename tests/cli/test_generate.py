@@ -76,7 +76,7 @@ def test_a_file_of_the_users_is_kept(cli, spec):
     )
 
 
-@pytest.mark.parametrize("stage", [(driver, "link"), (os, "fsync"), (os, "replace")])
+@pytest.mark.parametrize("stage", [(driver, "header"), (os, "fsync"), (os, "replace")])
 def test_an_interrupted_run_leaves_the_old_module(cli, spec, monkeypatch, stage):
     def interrupt(*arguments):
         raise KeyboardInterrupt

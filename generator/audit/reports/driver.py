@@ -8,7 +8,7 @@ from ...codegen.driver import planned, planned_source
 from ...codegen.plan import Progress
 from ...errors import LowbiasError
 from ...expression import Samples
-from ...language.options import Options, brief
+from ...language.options import Options, brief, check_choice
 from ...language.spec import Spec, load_spec, single_spec
 from ...utilities.files import write_atomically
 from ..verify.driver import Verification, outcome_of
@@ -28,6 +28,7 @@ def report(
     parameters: Sequence[str] = (),
     *,
     max_cost: float | None = None,
+    backend: str | None = None,
 ) -> Verification:
     """Write a derivation step by step, with its checks and its generated code.
 
@@ -39,6 +40,9 @@ def report(
         The file to write. Its suffix, ``.html``, ``.md`` or ``.tex``, is the format.
     order, form, finite, samples, parameters, max_cost
         As for `derive`. A spec has its own.
+    backend : str, optional
+        The back end whose code is checked and listed: by default the spec's first, or
+        numpy for a target.
 
     Returns
     -------
@@ -46,18 +50,19 @@ def report(
         The result of the checks, as `verify` gives it.
     """
     options = Options.of(order, form, finite, samples, parameters, max_cost=max_cost)
-    return write_report(target, output, options)
+    return write_report(target, output, options, backend)
 
 
 def write_report(
     target: str | os.PathLike[str],
     output: str | os.PathLike[str],
     options: Options,
+    backend: str | None = None,
     progress: Progress = lambda text: None,
 ) -> Verification:
     """Do the work of `report`."""
     path = _checked_output(output)
-    spec, name = _spec(target, options)
+    spec, name = _spec(target, options, backend)
     functions = planned(spec, None, progress)
     source = planned_source(spec, functions, progress)
     module = Module.of(source, Path("module.py"))
@@ -89,11 +94,15 @@ def _checked_output(output: object) -> Path:
     return path
 
 
-def _spec(target: str | os.PathLike[str], options: Options) -> tuple[Spec, str]:
+def _spec(
+    target: str | os.PathLike[str], options: Options, backend: str | None
+) -> tuple[Spec, str]:
     """Return the spec to report on, and what to call it."""
     named = isinstance(target, str) and target.lower().endswith(".toml")
     if not named and not isinstance(target, os.PathLike):
-        return single_spec("estimate", target, options, "numpy"), target
+        return single_spec("estimate", target, options, backend or "numpy"), target
     if options != Options():
         raise LowbiasError("a spec has its own options: put these in the file")
-    return load_spec(Path(target)), Path(target).name
+    specs = {own.backend: own for own in load_spec(Path(target)).each_backend()}
+    chosen = check_choice("backend", backend or next(iter(specs)), list(specs))
+    return specs[chosen], Path(target).name

@@ -1,12 +1,16 @@
 """One case of a module's function, called as a user would call it."""
 
 import math
+import warnings
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
+from ...backends.protocol import Offers
+from ...backends.python.backend import PythonBackend
 from ...backends.python.signature import Signature, takes_population
 from ...codegen.plan import Case, Function
 from ..oracles import Design, Rows
@@ -57,17 +61,26 @@ def agree_nan(result: Any) -> None:
 
 
 @dataclass(frozen=True)
-class Caller:
-    """Turns points into arguments. A module is `exact` if it has the stdlib back end."""
+class Arguments:
+    """Turns points into the arguments of one case of a function."""
 
-    module: Module
+    backend: PythonBackend
     function: Function
     case: Case
-    exact: bool
+
+    @cached_property
+    def names(self) -> Signature:
+        return self.backend.signature(self.function)
 
     @property
-    def callable(self) -> Any:
-        return getattr(self.module.loaded, self.function.name)
+    def exact(self) -> bool:
+        """Whether the function computes in fractions."""
+        return Offers.FRACTIONS in self.backend.offers
+
+    @property
+    def run_time(self) -> bool:
+        """Whether it takes counts and summaries, and any type or size of number."""
+        return Offers.RUN_TIME in self.backend.offers
 
     def known(
         self,
@@ -109,34 +122,9 @@ class Caller:
         """Return how often each sample has each of its `distinct` rows."""
         return [list(rows.counts) for rows in known.point.data]
 
-    def call(self, known: Known, data: Data, **options: Any) -> Any:
-        """Call the function on some columns. `counts` has an entry for each sample."""
-        return self.callable(*self.arguments(data), **self.keywords(known, **options))
-
-    def check(self, known: Known, data: Data, **options: Any) -> None:
-        """Compare a call with its known value, if it has one."""
-        if known.value is not None:
-            agree(self.call(known, data, **options), known)
-
-    def summarize(self, known: Known, data: Data, **options: Any) -> Any:
-        """Return the summary of some columns."""
-        return self.module.loaded.summarize(
-            self.callable, *self.arguments(data), **self.keywords(known, **options)
-        )
-
-    def check_summary(self, known: Known, *summaries: Any) -> None:
-        """Compare a call on summaries with its known value, if it has one."""
-        if known.value is not None:
-            agree(self.callable(*summaries, **self.keywords(known)), known)
-
-    def refuses(self, what: str, known: Known, data: Data, **options: Any) -> None:
-        """See that a call is refused."""
-        with refused(what):
-            self.call(known, data, **options)
-
     def keywords(self, known: Known, **options: Any) -> dict[str, Any]:
         """Return all the arguments but the data. `options` take precedence."""
-        names, point = Signature.of(self.function), known.point
+        names, point = self.names, known.point
         keywords: dict[str, Any] = {
             names.choices[name]: choice for name, choice in self.case.choices.items()
         }
@@ -158,3 +146,46 @@ class Caller:
         columns = [column for sample in data for column in sample]
         family = self.function.entry.family
         return [columns] if family and family.data else columns
+
+
+@dataclass(frozen=True)
+class Caller(Arguments):
+    """Calls that function in a module."""
+
+    module: Module
+
+    @property
+    def callable(self) -> Any:
+        return getattr(self.module.loaded, self.function.name)
+
+    def call(self, known: Known, data: Data, **options: Any) -> Any:
+        """Call the function on some columns. `counts` has an entry for each sample."""
+        return self.callable(*self.arguments(data), **self.keywords(known, **options))
+
+    def check(self, known: Known, data: Data, **options: Any) -> None:
+        """Compare a call with its known value, if it has one."""
+        if known.value is not None:
+            agree(self.call(known, data, **options), known)
+
+    def check_in_range(self, known: Known, data: Data) -> None:
+        """Do so, but excuse a function without a run time if it says floats ran out."""
+        excuses = () if self.run_time else (FloatingPointError, RuntimeWarning)
+        with warnings.catch_warnings(), suppress(*excuses):
+            warnings.simplefilter("error", RuntimeWarning)
+            self.check(known, data)
+
+    def summarize(self, known: Known, data: Data, **options: Any) -> Any:
+        """Return the summary of some columns."""
+        return self.module.loaded.summarize(
+            self.callable, *self.arguments(data), **self.keywords(known, **options)
+        )
+
+    def check_summary(self, known: Known, *summaries: Any) -> None:
+        """Compare a call on summaries with its known value, if it has one."""
+        if known.value is not None:
+            agree(self.callable(*summaries, **self.keywords(known)), known)
+
+    def refuses(self, what: str, known: Known, data: Data, **options: Any) -> None:
+        """See that a call is refused."""
+        with refused(what):
+            self.call(known, data, **options)

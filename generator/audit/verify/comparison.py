@@ -1,6 +1,5 @@
 """One formula of a module against its fresh derivation, on general data."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -8,22 +7,22 @@ from itertools import islice
 
 import mpmath
 
-from ...backends.python.signature import Signature
 from ...codegen.plan import Case, Function
 from ..check.quantities import evaluator, layout_of, level_values
 from ..oracles import Design, Undefined, Value, difference, real
 from ..oracles.arithmetic import total
 from ..oracles.evidence import AGREED, shown
 from ..oracles.trials import Point, at_switches, trials, with_ties
-from .routines import Routine
-
-ROUNDED_DIGITS = 15  # of the sum of the terms' sizes, if a coefficient is a float
 
 _TRIED = 30  # sets of data
 
 
 class Mismatch(Exception):
     """The module does not do what its spec says."""
+
+    @classmethod
+    def undefined(cls, error: Undefined) -> "Mismatch":
+        return cls(f"it meets {error} where the derived formula does not")
 
 
 @dataclass(frozen=True)
@@ -49,9 +48,9 @@ def expectations(function: Function, case: Case) -> list[Expected]:
 
     def candidates(rows: int, large: bool) -> Iterator[Expected]:
         for point in islice(trials([case.target], rows, int(large)), _TRIED):
-            point = _unequal(with_ties(case.target, point) if large else point)
+            point = unequal(with_ties(case.target, point) if large else point)
             designs = (False, True) if large else (True,)
-            tried = (_expected(function, case, point, finite) for finite in designs)
+            tried = (expected_for(function, case, point, finite) for finite in designs)
             yield from islice(filter(None, tried), 1)
 
     small = candidates(max(least, 7) | 1, False)
@@ -59,7 +58,7 @@ def expectations(function: Function, case: Case) -> list[Expected]:
     while (missing := silent(found)) and (expected := next(small, None)):
         found += [expected] * bool(missing - expected.silent)
     for point in at_switches(case.target, found[0].point) if found else ():
-        found += filter(None, [_expected(function, case, point, True)])
+        found += filter(None, [expected_for(function, case, point, True)])
     return found
 
 
@@ -69,7 +68,7 @@ def silent(found: Sequence[Expected]) -> frozenset[int]:
     return frozenset.intersection(*sets) if sets else frozenset()
 
 
-def _unequal(point: Point) -> Point:
+def unequal(point: Point) -> Point:
     """Repeat a row, for `counts` to count, and so that no two samples have one size."""
     data = [
         replace(rows, counts=(3 + 2 * sample, *rows.counts[1:]))
@@ -90,14 +89,20 @@ def _designs(
     return [Design(n, 2 * n + 31 if finite else None) for n in sizes]
 
 
-def _expected(
+def expected_for(
     function: Function, case: Case, point: Point, finite: bool
 ) -> Expected | None:
+    """Return the value on some rows, in a finite population if asked and on offer."""
     sizes = [rows.size for rows in point.data]
     point = replace(point, designs=_designs(function, case, sizes, finite))
     if isinstance(bound := case.target.options.bound, str):
         limit = abs(point.parameters[bound]) * (64 if finite else 1)
         point = replace(point, parameters={**point.parameters, bound: limit})
+    return expected_at(case, point)
+
+
+def expected_at(case: Case, point: Point) -> Expected | None:
+    """Return what a formula comes to, if it has a value that floats can hold."""
     formula = case.levels()
     value, ring = evaluator(layout_of(formula), point), formula.ring
     try:
@@ -116,68 +121,44 @@ def _expected(
     return Expected(point, levels, scale, zeros) if scale < 1e300 else None
 
 
-def guarded(case: Case, levels: Sequence[Value], given: Mapping[str, Value]) -> Value:
-    """Add up the levels of `Case.levels` as the options say."""
+def kept_terms(
+    case: Case, levels: Sequence[Value], given: Mapping[str, Value]
+) -> list[Value]:
+    """Return the terms of `Case.levels` that a guard lets through: none past a bound."""
     options, series = case.target.options, list(levels)
-    if options.bound is not None:
-        limit = (
-            given[options.bound] if isinstance(options.bound, str) else options.bound
-        )
-        plug_in = real(series.pop(0))
-        if abs(plug_in) >= real(limit):
-            edge = -limit if plug_in < 0 else limit
-            return edge if case.fallback() is None else case.fallback()
+    if options.bound is not None and abs(real(series.pop(0))) >= real(
+        _bound(case, given)
+    ):
+        return []
     if options.smallest_term:
         sizes = [abs(real(term)) for term in series]
         growing = (k for k in range(1, len(sizes)) if sizes[k] >= sizes[k - 1])
         del series[next(growing, len(sizes)) :]
-    return total(series)
+    return series
 
 
-def compare_terms(routine: Routine, expected: Expected) -> None:
-    """Compare each term of the module's series, without rounding."""
-    try:
-        levels = routine.levels(expected.point)
-    except Undefined as error:
+def guarded(case: Case, levels: Sequence[Value], given: Mapping[str, Value]) -> Value:
+    """Add up the levels of `Case.levels` as the options say."""
+    if series := kept_terms(case, levels, given):
+        return total(series)
+    if case.fallback() is not None:
+        return case.fallback()
+    return _bound(case, given) * (-1 if levels[0] < 0 else 1)
+
+
+def _bound(case: Case, given: Mapping[str, Value]) -> Value:
+    bound = case.target.options.bound
+    return given[bound] if isinstance(bound, str) else bound
+
+
+def compare_value(
+    what: str, own: Value, known: Value, scale: Value, digits: int | None
+) -> None:
+    """Compare two values: exactly if they can be, or else to so many `digits` of `scale`."""
+    gap = difference(own, known)
+    exact = isinstance(gap, Fraction) and not digits
+    if gap and (exact or not abs(real(gap)) * 10 ** (digits or AGREED) <= scale):
         raise Mismatch(
-            f"it meets {error} where the derived formula does not"
-        ) from error
-    if len(levels) != len(expected.levels):
-        raise Mismatch(
-            f"its series has {len(levels)} terms, not {len(expected.levels)}"
+            f"{what} differs from the derived one by {shown(gap, 3)}, "
+            f"where that is {shown(known, 6)}"
         )
-    for place, (own, known) in enumerate(zip(levels, expected.levels), 1):
-        gap = difference(own, known)
-        exact = isinstance(gap, Fraction) and not routine.rounded
-        digits = ROUNDED_DIGITS if routine.rounded else AGREED
-        if gap and (exact or not abs(real(gap)) * 10**digits <= expected.scale):
-            what = f"term {place} of its series" if len(levels) > 1 else "its formula"
-            raise Mismatch(
-                f"{what} differs from the derived one by {shown(gap, 3)}, "
-                f"where that is {shown(known, 6)}"
-            )
-
-
-def compare_guard(routine: Routine, function: Function, case: Case) -> None:
-    """Try a guard on series that stop, or reach the bound, at every place."""
-    options = case.target.options
-    if options.bound is None and not options.smallest_term:
-        return
-    keywords = Signature.of(function).parameters
-    given = dict.fromkeys(keywords, 2.5)
-    limit = 2.5 if isinstance(options.bound, str) else options.bound
-    length = len(case.formula.levels)
-    firsts = [[]] if limit is None else _around(limit)
-    for first in firsts:
-        for stop in range(length):
-            # Terms that halve, except that the one at `stop` repeats the one before.
-            series = [(-0.5) ** (k - (0 < stop == k)) for k in range(length)]
-            terms = [*first, *series]
-            own = routine.guard(terms, dict.fromkeys(keywords.values(), 2.5))
-            if own != (known := guarded(case, list(map(Fraction, terms)), given)):
-                raise Mismatch(f"its guard makes {own} of {terms}, not {shown(known)}")
-
-
-def _around(limit: float) -> list[list[float]]:
-    sizes = [limit, math.nextafter(limit, 0)]
-    return [[sign * size] for size in sizes for sign in (1, -1)]

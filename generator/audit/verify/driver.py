@@ -8,31 +8,30 @@ from pathlib import Path
 
 import mpmath
 
+from ...backends import backend_named
+from ...backends.protocol import Offers
+from ...backends.python.backend import PythonBackend
+from ...codegen.driver import planned
 from ...codegen.header import read_header
-from ...codegen.plan import Case, Function, Progress, plan
+from ...codegen.plan import Case, Function, Progress
 from ...errors import LowbiasError
 from ...language.options import brief
 from ...language.spec import Spec, located
 from ...utilities import limits
 from ...utilities.files import read_text
 from ..check.quantities import defined, derived
-from ..oracles.arithmetic import total
 from ..oracles.evidence import AGREED, DIGITS, Claim, Finding, by_enumeration, by_order
 from ..oracles.trials import Point
 from . import paths
-from .caller import Caller
-from .comparison import (
-    ROUNDED_DIGITS,
-    Expected,
-    Mismatch,
-    compare_guard,
-    compare_terms,
-    expectations,
-    silent,
-)
+from .caller import Caller, trying
+from .comparison import Expected, Mismatch, expectations, silent
 from .coverage import by_coverage
+from .formulas import FromMoments
+from .guards import around_guard, is_guarded, passes_whole
 from .rounding import FLOAT_DIGITS, Known
-from .routines import Module, Routine, described
+from .routines import Module, Routine, compare_guard, described
+
+_Own = Routine | FromMoments
 
 
 @dataclass(frozen=True)
@@ -102,7 +101,7 @@ def outcomes(
     source = read_text(path, limits.MODULE_BYTES)
     with located(path):
         spec = read_header(source)
-        functions = plan(spec, None, progress)
+        functions = planned(spec, None, progress)
         importing()
         module = Module.of(source, path)
     for function in functions:
@@ -154,15 +153,13 @@ def outcome_of(
 def _tested(module: Module, spec: Spec, function: Function, case: Case) -> _Tested:
     if not callable(getattr(module.loaded, function.name, None)):
         raise Mismatch("the module has no such function")
-    try:
-        routine = Routine(module, function, case)
-    except LookupError:
-        routine = None
-    caller = Caller(module, function, case, spec.backend == "stdlib")
-    found = expectations(function, case)
+    backend = backend_named(spec.backend)
+    assert isinstance(backend, PythonBackend)
+    caller = Caller(backend, function, case, module)
+    routine, found = _own_formula(caller), expectations(function, case)
     for expected in found:
         if routine:
-            compare_terms(routine, expected)
+            routine.compare(expected)
         paths.try_formula(caller, Known(case, expected.point))
     if found:
         known = Known(case, found[0].point)
@@ -170,15 +167,41 @@ def _tested(module: Module, spec: Spec, function: Function, case: Case) -> _Test
         # The run time is the same for all cases, but for the moments that they ask of it.
         if any(case is function.cases[end] for end in (0, -1)):
             paths.try_run_time(caller, known)
-    if routine:
+    match, own = _match(routine, found), routine
+    if is_guarded(case) and isinstance(routine, Routine):
         compare_guard(routine, function, case)
-    own = routine if routine and not routine.rounded else None
+    elif is_guarded(case) and isinstance(routine, FromMoments):
+        own = None  # the oracles judge a series, and this one is behind its guard
+        if found and not _gets_past_guard(routine, case, found[0].point):
+            match = Finding(
+                None, f"{match.text}, but for terms that its guard held back"
+            )
+    own = None if own is None or own.rounded else own
     oracle = _oracle(own, function, case)
     method = _method(oracle, own is not None, function, case)
-    return _Tested(_match(routine, found), oracle, method, bool(found))
+    return _Tested(match, oracle, method, bool(found))
 
 
-def _match(routine: Routine | None, found: Sequence[Expected]) -> Finding:
+def _own_formula(caller: Caller) -> _Own | None:
+    """Return a module's formula in a form that can be run without rounding."""
+    try:
+        if Offers.FROM_MOMENTS in caller.backend.offers:
+            return FromMoments(caller)
+        return Routine(caller.module, caller.function, caller.case)
+    except LookupError:
+        return None
+
+
+def _gets_past_guard(formula: FromMoments, case: Case, start: Point) -> bool:
+    """Try a guard each way, and say whether the whole series was ever seen."""
+    tried = list(around_guard(case, start))
+    for expected in tried:
+        with trying("beside its guard"):
+            formula.compare(expected)
+    return any(passes_whole(case, expected) for expected in tried)
+
+
+def _match(routine: _Own | None, found: Sequence[Expected]) -> Finding:
     """Say how closely a formula that showed no difference was compared."""
     equal = "equal to the derivation"
     if not found:
@@ -188,21 +211,16 @@ def _match(routine: Routine | None, found: Sequence[Expected]) -> Finding:
     if silent(found):
         return Finding(None, f"{equal}, but for terms that were zero on all data tried")
     if routine.rounded:
-        return Finding(True, f"{equal} to {ROUNDED_DIGITS} digits")
+        return Finding(True, f"{equal} to {routine.digits} digits")
     exact = all(isinstance(v, Fraction) for own in found for v in own.levels)
     return Finding(True, f"{equal} {'exactly' if exact else f'to {AGREED} digits'}")
 
 
-def _oracle(routine: Routine | None, function: Function, case: Case) -> Finding:
+def _oracle(routine: _Own | None, function: Function, case: Case) -> Finding:
     """Ask the oracles about the module's own series, before any guard."""
-    formula, skipped = case.formula, case.target.options.bound is not None
-
-    def series(point: Point) -> object:
-        assert routine
-        return total(routine.levels(point)[skipped:])
-
+    formula = case.formula
     claim = Claim(
-        series if routine else derived(formula),
+        routine.series if routine else derived(formula),
         defined(case.target),
         [case.target],
         case.target.options.finite,
@@ -245,8 +263,7 @@ def _summary(function: Function, results: Sequence[_Tested]) -> str:
         text if (count := texts.count(text)) == len(results) else f"{text} ({count})"
         for text in dict.fromkeys(texts)
     ]
-    options = function.cases[0].target.options
-    if options.bound is not None or options.smallest_term:
+    if is_guarded(function.cases[0]):
         parts[-1] += ", before its guard"
     count_text = f"{len(results)} formulas " if len(results) > 1 else ""
     return count_text + "; ".join(parts)

@@ -6,6 +6,7 @@ read exactly, and run on Fractions or on mpmath numbers.
 """
 
 import ast
+import math
 import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -23,8 +24,10 @@ from ...errors import LowbiasError
 from ...language.functions import ALIASES, ELEMENTARY
 from ..check.quantities import Moments, layout_of
 from ..oracles import Undefined, Value, real
-from ..oracles.arithmetic import operate
+from ..oracles.arithmetic import operate, total
+from ..oracles.evidence import shown
 from ..oracles.trials import Point
+from .comparison import Expected, Mismatch, compare_value, guarded
 
 
 @dataclass(frozen=True)
@@ -66,6 +69,8 @@ class Routine:
     It is `rounded` if a coefficient is too long for numpy, and is written as a float.
     """
 
+    digits = 15  # of the sum of the terms' sizes, if it is rounded
+
     def __init__(self, module: Module, function: Function, case: Case) -> None:
         try:
             table = module.loaded._TABLES[function.name]
@@ -80,6 +85,7 @@ class Routine:
         self._keywords = Signature.of(function).parameters
         self._functions: dict[Callable[[Value], Value], Any] = {}
         self._rational = True
+        self._bounded = case.target.options.bound is not None
 
     def levels(self, point: Point) -> list[Value]:
         """Return the terms of the series: as Fractions unless one is irrational."""
@@ -89,6 +95,25 @@ class Routine:
             except _Irrational:
                 self._rational = False
         return self._run(real, point)
+
+    def series(self, point: Point) -> Value:
+        """Return the sum of the series, before any guard."""
+        return total(self.levels(point)[self._bounded :])
+
+    def compare(self, expected: Expected) -> None:
+        """Compare each term of the series with that of the derived formula."""
+        try:
+            levels = self.levels(expected.point)
+        except Undefined as error:
+            raise Mismatch.undefined(error) from error
+        if len(levels) != len(expected.levels):
+            raise Mismatch(
+                f"its series has {len(levels)} terms, not {len(expected.levels)}"
+            )
+        digits = self.digits if self.rounded else None
+        for place, (own, known) in enumerate(zip(levels, expected.levels), 1):
+            what = f"term {place} of its series" if len(levels) > 1 else "its formula"
+            compare_value(what, own, known, expected.scale, digits)
 
     def _run(self, number: Callable[[Value], Value], point: Point) -> list[Value]:
         if number not in self._functions:
@@ -111,6 +136,29 @@ class Routine:
             return list(islice(self._functions[number](given), self.length))
         except ZeroDivisionError as error:
             raise Undefined("a division by zero") from error
+
+
+def compare_guard(routine: Routine, function: Function, case: Case) -> None:
+    """Try a guard on series that stop, or reach the bound, at every place."""
+    options = case.target.options
+    keywords = Signature.of(function).parameters
+    given = dict.fromkeys(keywords, 2.5)
+    limit = 2.5 if isinstance(options.bound, str) else options.bound
+    length = len(case.formula.levels)
+    firsts = [[]] if limit is None else _around(limit)
+    for first in firsts:
+        for stop in range(length):
+            # Terms that halve, except that the one at `stop` repeats the one before.
+            series = [(-0.5) ** (k - (0 < stop == k)) for k in range(length)]
+            terms = [*first, *series]
+            own = routine.guard(terms, dict.fromkeys(keywords.values(), 2.5))
+            if own != (known := guarded(case, list(map(Fraction, terms)), given)):
+                raise Mismatch(f"its guard makes {own} of {terms}, not {shown(known)}")
+
+
+def _around(limit: float) -> list[list[float]]:
+    sizes = [limit, math.nextafter(limit, 0)]
+    return [[sign * size] for size in sizes for sign in (1, -1)]
 
 
 class _Irrational(Exception):

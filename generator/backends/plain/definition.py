@@ -1,9 +1,11 @@
 """A Python function as lines of text."""
 
+import textwrap
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 LINE = 88
+_PIECE = 68  # of a message, on one line
 _INDENT = " " * 4
 
 
@@ -29,7 +31,11 @@ def refusal(condition: str, message: str) -> list[str]:
 
 def raising(message: str) -> str:
     """Return the statement that refuses a value."""
-    return f'raise ValueError({"f" * ("{" in message)}"{message}")'
+    pieces = textwrap.wrap(
+        message, _PIECE, break_long_words=False, drop_whitespace=False
+    )
+    literals = (f'{"f" * ("{" in piece)}"{piece}"' for piece in pieces)
+    return f"raise ValueError({' '.join(literals)})"
 
 
 def commented(code: str, comment: str) -> list[str]:

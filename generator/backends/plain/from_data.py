@@ -94,19 +94,16 @@ class _Body:
         """Convert each sample's columns, and check them against each other."""
         for sample, n in zip(samples, self._sizes):
             first, *others = words = [self._columns[name] for name in sample.columns]
+            every = ", ".join(words)
             if self._listed:
-                targets = ", ".join(words) if others else f"[{first}]"
+                targets = every if others else f"[{first}]"
                 yield f"{targets} = {self._columns[self._listed]}"
-            for name, word in zip(sample.columns, words):
-                if name in self._print.typed:
-                    yield f"{self._types[name]} = np.asarray({word}).dtype"
-                yield f"{word} = _rows({word}, axis)"
-            for other in others:
-                shapes = f"{{{first}.shape}} and {{{other}.shape}}"
-                yield from refusal(
-                    f"{other}.shape != {first}.shape",
-                    f"{first} and {other} have unequal shapes, {shapes}",
-                )
+            for name in filter(self._print.typed.__contains__, sample.columns):
+                yield f"{self._types[name]} = np.asarray({self._columns[name]}).dtype"
+            if others:
+                yield f"{every} = _columns([{every}], axis)"
+            else:
+                yield f"{first} = _rows({first}, axis)"
             yield f"{n} = len({first})"
         yield from self._design()
 

@@ -5,7 +5,8 @@ from functools import partial
 
 from ...codegen.kernel import Kernel
 from ...codegen.program import Load, Section, Statement
-from ...language.tree import Name, Parameter, apply, children, operator_of
+from ...language.tree import Name, Parameter, apply
+from ...notation.text import summands
 from ..python.docstring import wrapped
 from .definition import Definition, commented, under
 from .pair import Branch, Pair
@@ -15,11 +16,17 @@ from .printers import FormulaPrinter
 def from_moments(pair: Pair) -> Definition:
     """Return the function of sizes and moments."""
     arguments = list(_arguments(pair))
+    body = pair.chosen(partial(_member, pair))
+    finite = any("population_size" in own.inputs(pair.names) for own in pair.branches)
+    if finite and pair.function.entry.optional_population and pair.sample_count > 1:
+        body.insert(
+            0, f"population_size = population_size or {(None,) * pair.sample_count}"
+        )
     return Definition(
         pair.formula_name,
         ["*", *arguments] if arguments else [],
         _doc(pair),
-        pair.chosen(partial(_member, pair)),
+        body,
     )
 
 
@@ -32,8 +39,7 @@ def _arguments(pair: Pair) -> Iterator[str]:
     needs = [branch.inputs(pair.names) for branch in pair.branches]
     for name in dict.fromkeys(name for own in reversed(needs) for name in own):
         if name == "population_size" and entry.optional_population:
-            count = pair.sample_count
-            yield f"{name}: Any = {(None,) * count if count > 1 else None}"
+            yield f"{name}: Any = None"
         else:
             yield f"{name}: Any" + " = None" * any(name not in own for own in needs)
 
@@ -49,7 +55,7 @@ def _doc(pair: Pair) -> list[str]:
         legend = [line for branch in pair.branches for line in branch.kernel.legend]
     if entry.resample:
         legend.append("n: the size of the resamples, whose population is the sample")
-    summary = f"Compute `{pair.function.name}` from moments, of any numeric type."
+    summary = f"Compute `{pair.function.name}` from moments of any numeric type, with no checks."
     lines = "\n".join(map(wrapped, dict.fromkeys(legend)))
     return [wrapped(summary, 78), *[lines] * bool(lines)]
 
@@ -78,7 +84,7 @@ class _Body:
     def __init__(self, pair: Pair, kernel: Kernel) -> None:
         self._kernel, self._several = kernel, pair.sample_count > 1
         self._print = FormulaPrinter(pair.names.parameters)
-        self._written = 0
+        self._written, self._begun = 0, False
         self._sampled: set[int] = set()
 
     def lines(self) -> list[str]:
@@ -98,7 +104,8 @@ class _Body:
                 own.append(
                     f"{self._print(section.known_as)} = {self._print(section.result)}"
                 )
-            lines += [""] * (len(own) > 2 and self._written > 0) + own
+            lines += [""] * (len(own) > 2 and self._begun) + own
+            self._begun |= bool(own)
             self._written += 1
         return lines
 
@@ -115,8 +122,7 @@ class _Body:
         if isinstance(value, Parameter):
             return []
         if statement.adds:  # += would keep the shape and the type of the first line
-            terms = children(value) if operator_of(value) == "+" else (value,)
-            value = apply("+", Name(name), *terms)
+            value = apply("+", Name(name), *summands(value))
         return [f"{name} = {self._print(value)}"]
 
     def _load(self, name: str, load: Load) -> list[str]:
@@ -141,7 +147,8 @@ class _Body:
 
     @property
     def _moment(self) -> str | None:
-        """A moment that every order of the formula is given."""
-        first = {own.name for own in self._kernel.terms[0].statements}
+        """A moment that every order to get this far is given."""
+        sections = self._kernel.terms[: self._written + 1]
+        given = {own.name for section in sections for own in section.statements}
         loads = self._kernel.loads("mean", "central")
-        return next((name for name in loads if name in first), None)
+        return next((name for name in loads if name in given), None)

@@ -16,6 +16,7 @@ from ...language.tree import (
     operator_of,
     walk,
 )
+from ...notation.text import summands
 from .definition import commented
 from .printers import RowPrinter
 
@@ -62,7 +63,7 @@ class Moments:
         if operator_of(feature) in CONDITIONS:
             feature = Name(self._print.test(operator_of(feature), children(feature)))
         zeros = (apply("*", number(0), part) for part in hidden)
-        line = f"{name} = {self._print(apply('+', feature, *zeros))}"
+        line = f"{name} = {self._print(apply('+', *summands(feature), *zeros))}"
         reason = "a condition alone would hide a nan"
         self.lines += commented(line, reason) if hidden else [line]
         return name

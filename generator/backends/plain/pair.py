@@ -29,6 +29,19 @@ class Branch:
     case: Case
     kernel: Kernel
 
+    @classmethod
+    def of(cls, function: Function, case: Case) -> "Branch":
+        names = signature(function)
+        style = Style(
+            exact_sizes=False,
+            guards_poles=False,
+            names_powers=False,
+            keeps_fractions=True,
+            width=_NESTED_WIDTH if function.entry.family else _WIDTH,
+        )
+        taken = [*GLOBALS, *names.choices.values()]
+        return cls(case, kernel_of(function, case, style, names.parameters, taken))
+
     @property
     def order(self) -> object:
         return self.case.choices["order"]
@@ -54,20 +67,8 @@ class Pair:
 
     @classmethod
     def of(cls, function: Function) -> "Pair":
-        names = signature(function)
-        style = Style(
-            exact_sizes=False,
-            guards_poles=False,
-            names_powers=False,
-            keeps_fractions=True,
-            width=_NESTED_WIDTH if function.entry.family else _WIDTH,
-        )
-        taken = [*GLOBALS, *names.choices.values()]
-        branches = [
-            Branch(case, kernel_of(function, case, style, names.parameters, taken))
-            for case in function.cases
-        ]
-        return cls(function, names, branches)
+        branches = [Branch.of(function, case) for case in function.cases]
+        return cls(function, signature(function), branches)
 
     @property
     def formula_name(self) -> str:

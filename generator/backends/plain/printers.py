@@ -40,7 +40,12 @@ class FormulaPrinter(_Plain):
     """Prints a formula in operators, and calls numpy only for what has none."""
 
     def number(self, value: Fraction) -> Printed:
-        if value.denominator == 1 and value < 2**1023:  # so that fractions stay exact
+        # A long integer keeps fractions exact, but 1e30 is best left as it was written.
+        if (
+            value.denominator == 1
+            and value < 2**1023
+            and len(str(value).strip("0")) > 3
+        ):
             return str(value), ATOM
         return super().number(value)
 

@@ -7,7 +7,7 @@ from ...derivation.evaluation import level_terms
 from ..python.signature import Signature, takes_population
 from .printers import Flavour
 
-_COLUMNS = (
+COLUMNS = (
     (1, 2, 4, 8, 15, 16, 23, 42, 7, 11, 5, 30),
     (3, 2, 7, 6, 12, 19, 17, 35, 4, 13, 9, 22),
     (9, 4, 5, 1, 6, 14, 2, 8, 21, 3, 10, 7),
@@ -24,9 +24,9 @@ def example(function: Function, names: Signature, flavour: Flavour) -> list[str]
     variables = [name for own in case.target.samples for name in own]
     rows = max(5, *function.min_sizes(case))
     guarded = entry.options.bound is not None or entry.options.smallest_term
-    if guarded or len(variables) > len(_COLUMNS) or rows > len(_COLUMNS[0]):
+    if guarded or len(variables) > len(COLUMNS) or rows > len(COLUMNS[0]):
         return []
-    data = {name: list(column[:rows]) for name, column in zip(variables, _COLUMNS)}
+    data = {name: list(column[:rows]) for name, column in zip(variables, COLUMNS)}
     listed = entry.family and entry.family.data
     shown = variables if listed else list(names.columns.values())
     arguments = [f"[{', '.join(shown)}]"] if listed else list(shown)

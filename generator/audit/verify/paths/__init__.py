@@ -6,66 +6,81 @@ A path takes a `Caller` and a `Known` value on a few rows, and raises `Mismatch`
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from ....backends.protocol import Offers
 from ..caller import Caller, trying
 from ..rounding import Known
 from ..routines import Module
-from . import arrays, containers, everyday, magnitudes, missing, sizes, summaries, ties
+from . import (
+    arrays,
+    containers,
+    everyday,
+    magnitudes,
+    missing,
+    moments,
+    sizes,
+    summaries,
+    ties,
+)
 
 _CORRECTED = (0, 1, 1)
+_NUMPY = Offers.ARRAYS | Offers.RUN_TIME
 
 
 @dataclass(frozen=True)
 class _Path:
     how: str
     run: Callable[[Caller, Known], None]
-    numpy: bool = False  # only that back end has it
+    needs: Offers = Offers.NOTHING
     corrected: bool = False  # modules from before `_CORRECTED` got it wrong
 
 
 # What depends on the formula is tried on each.
 _OF_FORMULAS = [
     _Path("on lists", everyday.lists),
-    _Path("on arrays", everyday.float_arrays, numpy=True),
+    _Path("on arrays", everyday.float_arrays, Offers.ARRAYS),
     _Path("with its defaults", everyday.defaults),
-    _Path("with counts", everyday.counted),
-    _Path("on two summaries", summaries.halves),
+    _Path("with counts", everyday.counted, Offers.RUN_TIME),
+    _Path("on two summaries", summaries.halves, Offers.RUN_TIME),
 ]
 _OF_SIZES = [
     _Path("at the smallest size", sizes.smallest),
-    _Path("at large sizes", sizes.large),
+    _Path("at large sizes", sizes.large, Offers.RUN_TIME),
+    _Path("from moments", moments.integer_sizes, Offers.FROM_MOMENTS),
 ]
 _OF_RUN_TIME = [
     _Path("on other types of number", containers.numbers),
-    _Path("on other containers", containers.iterables),
-    _Path("on tables", containers.tables, corrected=True),
-    _Path("on mixed rows", containers.mixed, numpy=True, corrected=True),
+    _Path("on numbers that are not float64", containers.objects, Offers.RUN_TIME),
+    _Path("on other containers", containers.iterables, Offers.RUN_TIME),
+    _Path("on tables", containers.tables, Offers.RUN_TIME, corrected=True),
+    _Path("on mixed rows", containers.mixed, _NUMPY, corrected=True),
     _Path("with other types of argument", everyday.other_spellings, corrected=True),
     _Path("on long vectors", arrays.long_vectors),
-    _Path("on very many blocks", arrays.many_blocks, numpy=True),
-    _Path("with axis and keepdims", arrays.axes, numpy=True),
-    _Path("on columns that broadcast", arrays.broadcast, numpy=True),
-    _Path("on many slices", arrays.many_slices, numpy=True),
-    _Path("on slices of unequal sizes", arrays.unequal_slices, numpy=True),
-    _Path("with zero counts", missing.zero_counts),
+    _Path("on very many blocks", arrays.many_blocks, _NUMPY),
+    _Path("with axis and keepdims", arrays.axes, Offers.ARRAYS),
+    _Path("on columns that broadcast", arrays.broadcast, _NUMPY),
+    _Path("on many slices", arrays.many_slices, Offers.ARRAYS),
+    _Path("on slices of unequal sizes", arrays.unequal_slices, _NUMPY),
+    _Path("with zero counts", missing.zero_counts, Offers.RUN_TIME),
     _Path("with a value that is not finite", missing.not_finite),
-    _Path("with nan_policy", missing.policies, numpy=True),
-    _Path("with masks", missing.masks, numpy=True),
-    _Path("on empty summaries", summaries.empty),
-    _Path("on summaries of single rows", summaries.counted),
-    _Path("on a summary for all formulas", summaries.for_every_choice),
-    _Path("on 2**64 rows", summaries.past_64_bits),
-    _Path("on summaries that do not match", summaries.mismatched),
-    _Path("on stored summaries", summaries.stored),
-    _Path("on summaries of known moments", summaries.from_moments),
-    _Path("on summaries of slices", summaries.sliced, numpy=True),
+    _Path("with nan_policy", missing.policies, _NUMPY),
+    _Path("with masks", missing.masks, _NUMPY),
+    _Path("on empty summaries", summaries.empty, Offers.RUN_TIME),
+    _Path("on summaries of single rows", summaries.counted, Offers.RUN_TIME),
+    _Path("on a summary for all formulas", summaries.for_every_choice, Offers.RUN_TIME),
+    _Path("on 2**64 rows", summaries.past_64_bits, Offers.RUN_TIME),
+    _Path("on summaries that do not match", summaries.mismatched, Offers.RUN_TIME),
+    _Path("on stored summaries", summaries.stored, Offers.RUN_TIME),
+    _Path("on summaries of known moments", summaries.from_moments, Offers.RUN_TIME),
+    _Path("on summaries of slices", summaries.sliced, _NUMPY),
     _Path("far from zero", magnitudes.offsets),
-    _Path("on long floats", magnitudes.long_floats, corrected=True),
+    _Path("on long floats", magnitudes.long_floats, Offers.RUN_TIME, corrected=True),
     _Path("on huge and tiny values", magnitudes.scales),
-    _Path("on parts that differ in size", magnitudes.unlike_parts),
+    _Path("on parts that differ in size", magnitudes.unlike_parts, Offers.RUN_TIME),
     _Path("on constant data", magnitudes.constant),
     _Path("at a tie", ties.in_each_type, corrected=True),
-    _Path("on a small census", sizes.small_census, corrected=True),
+    _Path("on a small census", sizes.small_census, Offers.RUN_TIME, corrected=True),
     _Path("on bad input", everyday.refusals),
+    _Path("on bad counts", everyday.bad_counts, Offers.RUN_TIME),
 ]
 
 
@@ -92,7 +107,9 @@ def caveat(module: Module) -> str:
 
 def _try(paths: list[_Path], caller: Caller, known: Known) -> None:
     for path in paths:
-        if (path.numpy and caller.exact) or (path.corrected and caveat(caller.module)):
+        if path.needs not in caller.backend.offers or (
+            path.corrected and caveat(caller.module)
+        ):
             continue
         with trying(path.how):
             path.run(caller, known)

@@ -64,8 +64,9 @@ def long_vectors(caller: Caller, known: Known) -> None:
         data = drifting(caller, own)
         with trying(f"of {len(data[0][0]):,} rows"):
             caller.check(own, data)
-            counts = [np.full(len(sample[0]), 2) for sample in data]
-            caller.check(doubled(caller, own), data, counts=counts)
+            if caller.run_time:
+                counts = [np.full(len(sample[0]), 2) for sample in data]
+                caller.check(doubled(caller, own), data, counts=counts)
 
 
 def many_blocks(caller: Caller, known: Known) -> None:
@@ -94,12 +95,14 @@ def axes(caller: Caller, known: Known) -> None:
             moved = each(partial(np.moveaxis, source=0, destination=axis), data)
             moved = each(np.ascontiguousarray, moved)
             agree_all(caller.call(own, moved, axis=axis), pair, which)
-            kept = caller.call(own, moved, axis=axis, keepdims=True)
-            agree_all(kept, pair, np.expand_dims(which, axis))
-        vectors = drifting(caller, own)
-        kept = caller.call(own, vectors, keepdims=True)
-        agree_all(kept, pair, np.array([0]))
-    _several_axes(caller, known)
+            if caller.run_time:
+                kept = caller.call(own, moved, axis=axis, keepdims=True)
+                agree_all(kept, pair, np.expand_dims(which, axis))
+        if caller.run_time:
+            kept = caller.call(own, drifting(caller, own), keepdims=True)
+            agree_all(kept, pair, np.array([0]))
+    if caller.run_time:
+        _several_axes(caller, known)
 
 
 def _several_axes(caller: Caller, known: Known) -> None:

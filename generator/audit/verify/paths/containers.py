@@ -32,12 +32,16 @@ class _Frame(_Table):
         return enumerate(self.columns)
 
 
-def numbers(caller: Caller, known: Known) -> None:
-    """Pass decimals, long and short floats, small integers and truth values."""
+def objects(caller: Caller, known: Known) -> None:
+    """Pass decimals, fractions and long floats."""
     floats = caller.columns(known)
     caller.check(known, each(lambda column: list(map(Decimal, column)), floats))
     caller.check(known, caller.columns(known, Fraction))
     caller.check(known, each(lambda column: np.array(column, np.longdouble), floats))
+
+
+def numbers(caller: Caller, known: Known) -> None:
+    """Pass short floats, small integers and truth values."""
     for kind, change in [
         (np.float32, lambda value: Fraction(int(value * 512) % 2**20, 512)),
         (np.int8, lambda value: int(value * 64) % 255 - 127),
@@ -45,7 +49,8 @@ def numbers(caller: Caller, known: Known) -> None:
         (np.bool_, lambda value: int(value * 256) % 2),
     ]:
         if own := changed(caller, known, change):
-            caller.check(own, each(partial(np.array, dtype=kind), caller.columns(own)))
+            data = each(partial(np.array, dtype=kind), caller.columns(own))
+            caller.check_in_range(own, data)
 
 
 def iterables(caller: Caller, known: Known) -> None:

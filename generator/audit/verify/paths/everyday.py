@@ -1,13 +1,21 @@
 """The everyday calls, and those that must be refused."""
 
+from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
-from ....backends.python.signature import Signature, takes_population
+from ....backends.python.signature import takes_population
 from ..caller import Caller, agree, each, refused
 from ..rounding import Known
+
+_BEYOND_FLOATS: dict[str, Callable[[list[float]], Any]] = {
+    "a masked value": lambda column: np.ma.masked_equal(column, column[-1]),
+    "a list of masked rows": lambda own: list(np.ma.masked_equal([own], own[-1]).T),
+    "integers that floats would round": lambda own: 2**60 + np.arange(len(own)),
+}
 
 
 def lists(caller: Caller, known: Known) -> None:
@@ -36,7 +44,7 @@ def defaults(caller: Caller, known: Known) -> None:
 
 def other_spellings(caller: Caller, known: Known) -> None:
     """Give parameters in each type, a partition backwards, and numpy's integers."""
-    data, names = caller.columns(known), Signature.of(caller.function)
+    data, names = caller.columns(known), caller.names
     keywords, family = caller.keywords(known), caller.function.entry.family
     for kind in (float, Fraction, Decimal, np.float64) if names.parameters else ():
         typed = {
@@ -58,11 +66,6 @@ def counted(caller: Caller, known: Known) -> None:
 
 def refusals(caller: Caller, known: Known) -> None:
     """Pass what could only give a wrong number."""
-    data, counts = caller.distinct(known), caller.counts(known)
-    for what, first in ("a negative count", -1), ("a fractional count", 2.5):
-        wrong = [[first, *own[1:]] for own in counts]
-        caller.refuses(what, known, data, counts=wrong)
-    caller.refuses("too few counts", known, data, counts=[own[1:] for own in counts])
     data = caller.columns(known)
     caller.refuses("text", known, each(lambda own: list(map(str, own)), data))
     caller.refuses("complex numbers", known, each(lambda c: np.array(c) + 1j, data))
@@ -75,11 +78,25 @@ def refusals(caller: Caller, known: Known) -> None:
             caller.refuses(f"a {what} population", known, data, population_size=sizes)
     if caller.function.entry.resample == "without":
         caller.refuses("too large a resample", known, data, m=len(data[0][0]) + 1)
-    names = Signature.of(caller.function)
+    names = caller.names
     for keyword in names.choices.values():
         caller.refuses(f"{keyword}=-1", known, data, **{keyword: -1})
     for keyword in names.parameters.values():
         caller.refuses(f"{keyword}=nan", known, data, **{keyword: np.nan})
-    summary = caller.summarize(known, data)
+    if isinstance(bound := caller.case.target.options.bound, str):
+        caller.refuses("a bound of 0", known, data, **{names.parameters[bound]: 0})
+    if not caller.run_time:
+        for what, spoil in _BEYOND_FLOATS.items():
+            caller.refuses(what, known, each(spoil, data))
+
+
+def bad_counts(caller: Caller, known: Known) -> None:
+    """Pass counts that are not numbers of rows."""
+    data, counts = caller.distinct(known), caller.counts(known)
+    for what, first in ("a negative count", -1), ("a fractional count", 2.5):
+        wrong = [[first, *own[1:]] for own in counts]
+        caller.refuses(what, known, data, counts=wrong)
+    caller.refuses("too few counts", known, data, counts=[own[1:] for own in counts])
+    summary = caller.summarize(known, caller.columns(known))
     with refused("counts for a summary"):
         caller.callable(summary, **caller.keywords(known, counts=counts))

@@ -1,5 +1,6 @@
 """Data far from zero, near the ends of float64's range, and with no spread at all."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
@@ -17,6 +18,7 @@ from ...check.quantities import layout_of
 from ...oracles import Rows, real
 from ...oracles.definitions import joint
 from ..caller import Caller, agree, agree_nan, each, trying
+from ..guards import is_guarded
 from ..rounding import Known
 from .arrays import doubled, drifting, lengthened
 from .summaries import parts, revived
@@ -61,6 +63,10 @@ def _every_way(caller: Caller, known: Known | None, kind: Callable[[Any], Any]) 
     if not known:
         return
     data = caller.columns(known, kind)
+    if not caller.run_time:
+        if kind is float:
+            caller.check_in_range(known, data)
+        return
     caller.check(known, data if caller.exact else each(np.array, data))
     distinct = each(lambda own: [*own, kind(0)], caller.distinct(known, kind))
     caller.check(known, distinct, counts=[[*own, 0] for own in caller.counts(known)])
@@ -77,6 +83,7 @@ def offsets(caller: Caller, known: Known) -> None:
     moves: list[tuple[str, Callable[[Any], Any], Callable[[Any], Any]]] = [
         ("by 1e9", lambda value: float(value / 3 + 10**9), float),
         ("by -8e12", lambda value: float(value - 8 * 10**12), float),
+        ("by 1e15", lambda value: float(value * 9 + 10**15), float),
         ("by 4e18", lambda value: int(value * 512) % 10**6 + 4 * 10**18, int),
         ("by 2**53", lambda value: int(value * 512) * 999 % 10**7 + 2**53, int),
         ("by 1e9, in fractions", lambda value: value / 3 + 10**9, Fraction),
@@ -120,8 +127,8 @@ def unlike_parts(caller: Caller, known: Known) -> None:
 
 def constant(caller: Caller, known: Known) -> None:
     """Repeat one row, and then a row of zeros. A pole must give nan, and a polynomial its value."""
-    options, formula = caller.case.target.options, caller.case.formula
-    if options.bound is not None or options.smallest_term:
+    formula = caller.case.formula
+    if is_guarded(caller.case):
         return
     data = [
         replace(rows, counts=(rows.size, *[0] * len(rows.counts[1:])))
@@ -135,6 +142,8 @@ def constant(caller: Caller, known: Known) -> None:
         for columns in caller.columns(own), each(np.array, caller.columns(own)):
             result = caller.call(own, columns)
             if own.value is None:
-                agree_nan(result)
+                # Floats alone may go through a pole to the limit, as in exp(-1 / 0).
+                if caller.run_time or math.isinf(result):
+                    agree_nan(result)
             elif formula.exact or result == result:  # a series may divide by the spread
                 agree(result, own)

@@ -35,6 +35,8 @@ def not_finite(caller: Caller, known: Known) -> None:
     data = _with_row(caller.columns(known), math.nan)
     for own in data, each(np.array, data):
         agree_nan(caller.call(known, own))
+    if not caller.run_time:
+        return
     spoilt, clean = (caller.summarize(known, d) for d in (data, caller.columns(known)))
     keywords = caller.keywords(lengthened(caller, known, 999))
     for summary in spoilt + clean, clean + revived(spoilt):

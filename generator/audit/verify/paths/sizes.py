@@ -52,12 +52,18 @@ def smallest(caller: Caller, known: Known) -> None:
 
 def large(caller: Caller, known: Known) -> None:
     """Let counts stand for the rows, wherever sizes might cancel or overflow."""
+    for how, own in at_each_size(caller, known):
+        with trying(how):
+            caller.check(own, caller.distinct(own), counts=caller.counts(own))
+
+
+def at_each_size(caller: Caller, known: Known) -> Iterator[tuple[str, Known]]:
+    """Yield the value at small and huge sizes, each with its description."""
     for data in _samples(known.point.data):
         sizes = [rows.size for rows in data]
         for populations in _populations(caller, sizes):
-            own = caller.known(known, data, populations)
-            with trying(_named("n", sizes) + _named(" and N", populations)):
-                caller.check(own, caller.distinct(own), counts=caller.counts(own))
+            how = _named("n", sizes) + _named(" and N", populations)
+            yield how, caller.known(known, data, populations)
 
 
 def _samples(small: Sequence[Rows]) -> Iterator[Sequence[Rows]]:

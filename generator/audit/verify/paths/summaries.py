@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ....backends.python.signature import Signature, takes_population
+from ....backends.python.signature import takes_population
 from ....language.tree import Parameter, Variable, walk
 from ...check.quantities import layout_of
 from ...oracles.definitions import joint
@@ -62,7 +62,7 @@ def empty(caller: Caller, known: Known) -> None:
 def for_every_choice(caller: Caller, known: Known) -> None:
     """Make a summary with no order or member chosen, which must serve this one too."""
     keywords = caller.keywords(known)
-    for left_out in Signature.of(caller.function).choices.values():
+    for left_out in caller.names.choices.values():
         rest = {key: value for key, value in keywords.items() if key != left_out}
         arguments = caller.arguments(caller.columns(known))
         summary = caller.module.loaded.summarize(caller.callable, *arguments, **rest)
@@ -97,7 +97,7 @@ def mismatched(caller: Caller, known: Known) -> None:
     features = (f for at in range(len(data)) for f in layout.features(at))
     held = {n.name for f in features for n in walk(f) if isinstance(n, Parameter)}
     for name in held:
-        keyword = Signature.of(caller.function).parameters[name]
+        keyword = caller.names.parameters[name]
         other = {keyword: keywords[keyword] + 1}
         with refused(f"a summary that was made for another {name}"):
             caller.callable(summary, **keywords | other)

@@ -67,7 +67,7 @@ def _in_each_type(caller: Caller, known: Known) -> None:
         _decimal,
         lambda value: np.longdouble(str(_decimal(value))),
     ]
-    for kind in kinds:
+    for kind in kinds if caller.run_time else [float]:
         caller.check(known, caller.columns(known, kind))
     floats = caller.columns(known)
     if all(1e-3 < abs(v) < 1e3 for own in floats for column in own for v in column):

@@ -64,7 +64,7 @@
 # | variance = true
 """The classical estimators, each as a few lines of numpy.
 
-Counts, gaps, streams, extreme scales and near-poles are left to the numpy back end.
+Left to the numpy back end: counts, skipping nan, streams, extreme scales, near-poles.
 """
 
 from __future__ import annotations
@@ -96,7 +96,7 @@ def k2(x: ArrayLike, *, population_size: float | None = None, axis: int = 0) -> 
 
 
 def k2_from_moments(*, n: Any, m2: Any, population_size: Any = None) -> Any:
-    """Compute `k2` from moments, of any numeric type.
+    """Compute `k2` from moments of any numeric type, with no checks.
 
     m<r>: a sample central moment of x, with divisor n
     """
@@ -135,7 +135,7 @@ def k2_variance(
 def k2_variance_from_moments(
     *, n: Any, m2: Any, m4: Any, population_size: Any = None
 ) -> Any:
-    """Compute `k2_variance` from moments, of any numeric type.
+    """Compute `k2_variance` from moments of any numeric type, with no checks.
 
     m<r>: a sample central moment of x, with divisor n
     """
@@ -169,7 +169,7 @@ def k3(x: ArrayLike, *, population_size: float | None = None, axis: int = 0) -> 
 
 
 def k3_from_moments(*, n: Any, m3: Any, population_size: Any = None) -> Any:
-    """Compute `k3` from moments, of any numeric type.
+    """Compute `k3` from moments of any numeric type, with no checks.
 
     m<r>: a sample central moment of x, with divisor n
     """
@@ -204,7 +204,7 @@ def k4(x: ArrayLike, *, population_size: float | None = None, axis: int = 0) -> 
 
 
 def k4_from_moments(*, n: Any, m2: Any, m4: Any, population_size: Any = None) -> Any:
-    """Compute `k4` from moments, of any numeric type.
+    """Compute `k4` from moments of any numeric type, with no checks.
 
     m<r>: a sample central moment of x, with divisor n
     """
@@ -246,7 +246,7 @@ def k5(x: ArrayLike, *, population_size: float | None = None, axis: int = 0) -> 
 def k5_from_moments(
     *, n: Any, m2: Any, m3: Any, m5: Any, population_size: Any = None
 ) -> Any:
-    """Compute `k5` from moments, of any numeric type.
+    """Compute `k5` from moments of any numeric type, with no checks.
 
     m<r>: a sample central moment of x, with divisor n
     """
@@ -289,7 +289,7 @@ def k6(x: ArrayLike, *, population_size: float | None = None, axis: int = 0) -> 
 def k6_from_moments(
     *, n: Any, m2: Any, m3: Any, m4: Any, m6: Any, population_size: Any = None
 ) -> Any:
-    """Compute `k6` from moments, of any numeric type.
+    """Compute `k6` from moments of any numeric type, with no checks.
 
     m<r>: a sample central moment of x, with divisor n
     """
@@ -342,7 +342,7 @@ def h3(x: ArrayLike, *, population_size: float | None = None, axis: int = 0) -> 
 
 
 def h3_from_moments(*, n: Any, m3: Any, population_size: Any = None) -> Any:
-    """Compute `h3` from moments, of any numeric type.
+    """Compute `h3` from moments of any numeric type, with no checks.
 
     m<r>: a sample central moment of x, with divisor n
     """
@@ -377,7 +377,7 @@ def h4(x: ArrayLike, *, population_size: float | None = None, axis: int = 0) -> 
 
 
 def h4_from_moments(*, n: Any, m2: Any, m4: Any, population_size: Any = None) -> Any:
-    """Compute `h4` from moments, of any numeric type.
+    """Compute `h4` from moments of any numeric type, with no checks.
 
     m<r>: a sample central moment of x, with divisor n
     """
@@ -419,7 +419,7 @@ def h5(x: ArrayLike, *, population_size: float | None = None, axis: int = 0) -> 
 def h5_from_moments(
     *, n: Any, m2: Any, m3: Any, m5: Any, population_size: Any = None
 ) -> Any:
-    """Compute `h5` from moments, of any numeric type.
+    """Compute `h5` from moments of any numeric type, with no checks.
 
     m<r>: a sample central moment of x, with divisor n
     """
@@ -461,7 +461,7 @@ def h6(x: ArrayLike, *, population_size: float | None = None, axis: int = 0) -> 
 def h6_from_moments(
     *, n: Any, m2: Any, m3: Any, m4: Any, m6: Any, population_size: Any = None
 ) -> Any:
-    """Compute `h6` from moments, of any numeric type.
+    """Compute `h6` from moments of any numeric type, with no checks.
 
     m<r>: a sample central moment of x, with divisor n
     """
@@ -516,7 +516,7 @@ def sd(x: ArrayLike, *, population_size: float | None = None, axis: int = 0) -> 
 def sd_from_moments(
     *, n: Any, m2: Any, m3: Any, m4: Any, m6: Any, population_size: Any = None
 ) -> Any:
-    """Compute `sd` from moments, of any numeric type.
+    """Compute `sd` from moments of any numeric type, with no checks.
 
     m<r>: a sample central moment of x, with divisor n
     s: a sample standard deviation, with divisor n
@@ -582,7 +582,7 @@ def sd_variance_from_moments(
     m8: Any,
     population_size: Any = None,
 ) -> Any:
-    """Compute `sd_variance` from moments, of any numeric type.
+    """Compute `sd_variance` from moments of any numeric type, with no checks.
 
     m<r>: a sample central moment of x, with divisor n
     b<r>: a standardised sample moment of x
@@ -652,7 +652,7 @@ def cv_from_moments(
     m6: Any,
     population_size: Any = None,
 ) -> Any:
-    """Compute `cv` from moments, of any numeric type.
+    """Compute `cv` from moments of any numeric type, with no checks.
 
     mean_<name>: a sample mean
     m<r>: a sample central moment of x, with divisor n
@@ -732,7 +732,7 @@ def cv_variance_from_moments(
     m8: Any,
     population_size: Any = None,
 ) -> Any:
-    """Compute `cv_variance` from moments, of any numeric type.
+    """Compute `cv_variance` from moments of any numeric type, with no checks.
 
     mean_<name>: a sample mean
     m<r>: a sample central moment of x, with divisor n
@@ -820,10 +820,7 @@ def ratio(
     random without replacement from a finite population. The smallest sample size is
     3.
     """
-    x = _rows(x, axis)
-    y = _rows(y, axis)
-    if y.shape != x.shape:
-        raise ValueError(f"x and y have unequal shapes, {x.shape} and {y.shape}")
+    x, y = _columns([x, y], axis)
     n = len(x)
     if population_size is not None:
         _check_population(n, population_size)
@@ -856,7 +853,7 @@ def ratio_from_moments(
     m03: Any,
     population_size: Any = None,
 ) -> Any:
-    """Compute `ratio` from moments, of any numeric type.
+    """Compute `ratio` from moments of any numeric type, with no checks.
 
     mean_<name>: a sample mean
     m<orders>: a sample central moment of (x, y), with divisor n
@@ -870,8 +867,8 @@ def ratio_from_moments(
 
     u = f / n
     t2 = mean_x * m03 / mean_y - m12
-    t3 = (2 - f) * t2 - 3 * (1 - u) * (fpc + u) * m02 * t1 / mean_y
-    term2 = -fpc * t3 / ((n - 1) * (n - 2) * mean_y**3)
+    t3 = 3 * (1 - u) * (fpc + u) * m02 * t1 / mean_y - (2 - f) * t2
+    term2 = fpc * t3 / ((n - 1) * (n - 2) * mean_y**3)
     return term0 + term1 + term2
 
 
@@ -885,10 +882,7 @@ def ratio_variance(
     drawn at random without replacement from a finite population. The smallest sample
     size is 4.
     """
-    x = _rows(x, axis)
-    y = _rows(y, axis)
-    if y.shape != x.shape:
-        raise ValueError(f"x and y have unequal shapes, {x.shape} and {y.shape}")
+    x, y = _columns([x, y], axis)
     n = len(x)
     if population_size is not None:
         _check_population(n, population_size)
@@ -933,7 +927,7 @@ def ratio_variance_from_moments(
     m04: Any,
     population_size: Any = None,
 ) -> Any:
-    """Compute `ratio_variance` from moments, of any numeric type.
+    """Compute `ratio_variance` from moments of any numeric type, with no checks.
 
     mean_<name>: a sample mean
     m<orders>: a sample central moment of (x, y), with divisor n
@@ -1001,10 +995,7 @@ def corr(
     random without replacement from a finite population. The smallest sample size is
     3.
     """
-    x = _rows(x, axis)
-    y = _rows(y, axis)
-    if y.shape != x.shape:
-        raise ValueError(f"x and y have unequal shapes, {x.shape} and {y.shape}")
+    x, y = _columns([x, y], axis)
     n = len(x)
     if population_size is not None:
         _check_population(n, population_size)
@@ -1070,7 +1061,7 @@ def corr_from_moments(
     m06: Any,
     population_size: Any = None,
 ) -> Any:
-    """Compute `corr` from moments, of any numeric type.
+    """Compute `corr` from moments of any numeric type, with no checks.
 
     m<orders>: a sample central moment of (x, y), with divisor n
     s: a sample standard deviation, with divisor n
@@ -1113,8 +1104,8 @@ def corr_from_moments(
     t3 = t3 - 32 * b30 * b03 + 48 * b11 * b12**2 - 160 * b21 * b12
     t3 = t3 + 96 * b11 * b30 * b12 + 48 * b11 * b21**2 - 288 * b30 * b21
     t3 = t3 + 240 * b11 * b30**2 + 64 * b11**3 - 64 * b11
-    t4 = 8 * (2 - f) * t2 - (1 - u) * (fpc + u) * t3
-    term2 = -fpc * t4 / (128 * (n - 1) * (n - 2))
+    t4 = (1 - u) * (fpc + u) * t3 - 8 * (2 - f) * t2
+    term2 = fpc * t4 / (128 * (n - 1) * (n - 2))
     return b11 + term1 + term2
 
 
@@ -1128,10 +1119,7 @@ def corr_variance(
     drawn at random without replacement from a finite population. The smallest sample
     size is 4.
     """
-    x = _rows(x, axis)
-    y = _rows(y, axis)
-    if y.shape != x.shape:
-        raise ValueError(f"x and y have unequal shapes, {x.shape} and {y.shape}")
+    x, y = _columns([x, y], axis)
     n = len(x)
     if population_size is not None:
         _check_population(n, population_size)
@@ -1231,7 +1219,7 @@ def corr_variance_from_moments(
     m08: Any,
     population_size: Any = None,
 ) -> Any:
-    """Compute `corr_variance` from moments, of any numeric type.
+    """Compute `corr_variance` from moments of any numeric type, with no checks.
 
     m<orders>: a sample central moment of (x, y), with divisor n
     b<orders>: a standardised sample moment of (x, y)
@@ -1998,6 +1986,13 @@ def _rows(x: ArrayLike, axis: int) -> NDArray[np.float64]:
     if given.dtype.kind in "iu" and (rows.astype(given.dtype) != given).any():
         raise ValueError("float64 would round these integers: subtract an origin first")
     return rows
+
+
+def _columns(given: list[ArrayLike], axis: int) -> list[NDArray[np.float64]]:
+    columns = [_rows(x, axis) for x in given]
+    if len(shapes := {x.shape for x in columns}) > 1:
+        raise ValueError(f"the columns have unequal shapes: {sorted(shapes)}")
+    return columns
 
 
 def _deviations(x: NDArray[np.float64]) -> Any:

@@ -548,7 +548,7 @@ def _terms_kstat_2(given: _Inputs) -> Iterator[Any]:
     u = given.inverse_population()
     c1 = float(n * (1 - u) / (n - 1))
     m2 = given.central(2)
-    yield m2 * c1
+    yield c1 * m2
 
 
 def _terms_kstat_3(given: _Inputs) -> Iterator[Any]:
@@ -557,7 +557,7 @@ def _terms_kstat_3(given: _Inputs) -> Iterator[Any]:
     u = given.inverse_population()
     c1 = float(n**2 * (1 - u) * (1 - 2 * u) / ((n - 1) * (n - 2)))
     m3 = given.central(3)
-    yield m3 * c1
+    yield c1 * m3
 
 
 def _terms_kstat_4(given: _Inputs) -> Iterator[Any]:
@@ -965,7 +965,7 @@ def _terms_polykay_1_1(given: _Inputs) -> Iterator[Any]:
     c1 = float((1 - n * u) / (n - 1))
     m2 = given.central(2)
     mean_x = given.mean(0)
-    yield -c1 * m2 + mean_x**2
+    yield mean_x**2 - c1 * m2
 
 
 def _terms_polykay_2_1(given: _Inputs) -> Iterator[Any]:
@@ -977,7 +977,7 @@ def _terms_polykay_2_1(given: _Inputs) -> Iterator[Any]:
     m3 = given.central(3)
     mean_x = given.mean(0)
     m2 = given.central(2)
-    yield -c1 * m3 + c2 * mean_x * m2
+    yield c2 * mean_x * m2 - c1 * m3
 
 
 def _terms_polykay_1_1_1(given: _Inputs) -> Iterator[Any]:
@@ -1003,7 +1003,7 @@ def _terms_polykay_3_1(given: _Inputs) -> Iterator[Any]:
     mean_x = given.mean(0)
     m3 = given.central(3)
     m2 = given.central(2)
-    yield -c1 * m4 + c2 * mean_x * m3 + c3 * m2**2
+    yield c2 * mean_x * m3 - c1 * m4 + c3 * m2**2
 
 
 def _terms_polykay_2_2(given: _Inputs) -> Iterator[Any]:
@@ -1016,7 +1016,7 @@ def _terms_polykay_2_2(given: _Inputs) -> Iterator[Any]:
     c2 = float(n * (1 - u) * k1 / _falling(n - 1, 3))
     m4 = given.central(4)
     m2 = given.central(2)
-    yield -c1 * m4 + c2 * m2**2
+    yield c2 * m2**2 - c1 * m4
 
 
 def _terms_polykay_2_1_1(given: _Inputs) -> Iterator[Any]:
@@ -1048,7 +1048,7 @@ def _terms_polykay_1_1_1_1(given: _Inputs) -> Iterator[Any]:
     mean_x = given.mean(0)
     m3 = given.central(3)
     m2 = given.central(2)
-    term0 = -c1 * m4 + c2 * mean_x * m3 + c3 * m2**2 - c4 * mean_x**2 * m2
+    term0 = c2 * mean_x * m3 - c1 * m4 + c3 * m2**2 - c4 * mean_x**2 * m2
     term0 += mean_x**4
     yield term0
 
@@ -1081,7 +1081,7 @@ def _terms_polykay_4_1(given: _Inputs) -> Iterator[Any]:
     m4 = given.central(4)
     m2 = given.central(2)
     m3 = given.central(3)
-    yield -c1 * m5 + c2 * mean_x * m4 + c3 * m2 * m3 - c4 * mean_x * m2**2
+    yield c2 * mean_x * m4 - c1 * m5 + c3 * m2 * m3 - c4 * mean_x * m2**2
 
 
 def _terms_polykay_3_2(given: _Inputs) -> Iterator[Any]:
@@ -1102,7 +1102,7 @@ def _terms_polykay_3_2(given: _Inputs) -> Iterator[Any]:
     m5 = given.central(5)
     m2 = given.central(2)
     m3 = given.central(3)
-    yield -c1 * m5 + c2 * m2 * m3
+    yield c2 * m2 * m3 - c1 * m5
 
 
 def _terms_polykay_3_1_1(given: _Inputs) -> Iterator[Any]:
@@ -1187,7 +1187,7 @@ def _terms_polykay_2_1_1_1(given: _Inputs) -> Iterator[Any]:
     m4 = given.central(4)
     m2 = given.central(2)
     m3 = given.central(3)
-    term0 = -c1 * m5 + c2 * mean_x * m4 + c3 * m2 * m3 - c4 * mean_x**2 * m3
+    term0 = c2 * mean_x * m4 - c1 * m5 + c3 * m2 * m3 - c4 * mean_x**2 * m3
     term0 += -c5 * mean_x * m2**2 + c6 * mean_x**3 * m2
     yield term0
 
@@ -1261,7 +1261,7 @@ def _terms_polykay_5_1(given: _Inputs) -> Iterator[Any]:
     m2 = given.central(2)
     m4 = given.central(4)
     m3 = given.central(3)
-    term0 = -c1 * m6 + c2 * mean_x * m5 + c3 * m2 * m4 + c4 * m3**2
+    term0 = c2 * mean_x * m5 - c1 * m6 + c3 * m2 * m4 + c4 * m3**2
     term0 += -c5 * mean_x * m2 * m3 - c6 * m2**3
     yield term0
 
@@ -1293,7 +1293,7 @@ def _terms_polykay_4_2(given: _Inputs) -> Iterator[Any]:
     m2 = given.central(2)
     m4 = given.central(4)
     m3 = given.central(3)
-    yield -c1 * m6 + c2 * m2 * m4 + c3 * m3**2 - c4 * m2**3
+    yield c2 * m2 * m4 - c1 * m6 + c3 * m3**2 - c4 * m2**3
 
 
 def _terms_polykay_3_3(given: _Inputs) -> Iterator[Any]:
@@ -1317,7 +1317,7 @@ def _terms_polykay_3_3(given: _Inputs) -> Iterator[Any]:
     m2 = given.central(2)
     m4 = given.central(4)
     m3 = given.central(3)
-    yield -c1 * m6 + c2 * m2 * m4 + c3 * m3**2 - c4 * m2**3
+    yield c2 * m2 * m4 - c1 * m6 + c3 * m3**2 - c4 * m2**3
 
 
 def _terms_polykay_4_1_1(given: _Inputs) -> Iterator[Any]:
@@ -1488,7 +1488,7 @@ def _terms_polykay_3_1_1_1(given: _Inputs) -> Iterator[Any]:
     m2 = given.central(2)
     m4 = given.central(4)
     m3 = given.central(3)
-    term0 = -c1 * m6 + c2 * mean_x * m5 + c3 * m2 * m4 - c4 * mean_x**2 * m4
+    term0 = c2 * mean_x * m5 - c1 * m6 + c3 * m2 * m4 - c4 * mean_x**2 * m4
     term0 += c5 * m3**2 - c6 * mean_x * m2 * m3 + c7 * mean_x**3 * m3 - c8 * m2**3
     term0 += c9 * mean_x**2 * m2**2
     yield term0
@@ -1527,7 +1527,7 @@ def _terms_polykay_2_2_1_1(given: _Inputs) -> Iterator[Any]:
     m2 = given.central(2)
     m4 = given.central(4)
     m3 = given.central(3)
-    term0 = -c1 * m6 + c2 * mean_x * m5 + c3 * m2 * m4 - c4 * mean_x**2 * m4
+    term0 = c2 * mean_x * m5 - c1 * m6 + c3 * m2 * m4 - c4 * mean_x**2 * m4
     term0 += c5 * m3**2 - c6 * mean_x * m2 * m3 - c7 * m2**3
     term0 += c8 * mean_x**2 * m2**2
     yield term0
@@ -1635,7 +1635,7 @@ def _terms_polykay_1_1_1_1_1_1(given: _Inputs) -> Iterator[Any]:
     m2 = given.central(2)
     m4 = given.central(4)
     m3 = given.central(3)
-    term0 = -c1 * m6 + c2 * mean_x * m5 + c3 * m2 * m4 - c4 * mean_x**2 * m4
+    term0 = c2 * mean_x * m5 - c1 * m6 + c3 * m2 * m4 - c4 * mean_x**2 * m4
     term0 += c5 * m3**2 - c6 * mean_x * m2 * m3 + c7 * mean_x**3 * m3 - c8 * m2**3
     term0 += c9 * mean_x**2 * m2**2 - c10 * mean_x**4 * m2 + mean_x**6
     yield term0
@@ -1699,7 +1699,7 @@ def _terms_polykay_6_1(given: _Inputs) -> Iterator[Any]:
     m5 = given.central(5)
     m3 = given.central(3)
     m4 = given.central(4)
-    term0 = -c1 * m7 + c2 * mean_x * m6 + c3 * m2 * m5 + c4 * m3 * m4
+    term0 = c2 * mean_x * m6 - c1 * m7 + c3 * m2 * m5 + c4 * m3 * m4
     term0 += -c5 * mean_x * m2 * m4 - c6 * mean_x * m3**2 - c7 * m2**2 * m3
     term0 += c8 * mean_x * m2**3
     yield term0
@@ -1735,7 +1735,7 @@ def _terms_polykay_5_2(given: _Inputs) -> Iterator[Any]:
     m5 = given.central(5)
     m3 = given.central(3)
     m4 = given.central(4)
-    yield -c1 * m7 + c2 * m2 * m5 + c3 * m3 * m4 - c4 * m2**2 * m3
+    yield c2 * m2 * m5 - c1 * m7 + c3 * m3 * m4 - c4 * m2**2 * m3
 
 
 def _terms_polykay_4_3(given: _Inputs) -> Iterator[Any]:
@@ -1764,7 +1764,7 @@ def _terms_polykay_4_3(given: _Inputs) -> Iterator[Any]:
     m5 = given.central(5)
     m3 = given.central(3)
     m4 = given.central(4)
-    yield -c1 * m7 + c2 * m2 * m5 + c3 * m3 * m4 - c4 * m2**2 * m3
+    yield c2 * m2 * m5 - c1 * m7 + c3 * m3 * m4 - c4 * m2**2 * m3
 
 
 def _terms_polykay_5_1_1(given: _Inputs) -> Iterator[Any]:
@@ -2031,7 +2031,7 @@ def _terms_polykay_4_1_1_1(given: _Inputs) -> Iterator[Any]:
     m5 = given.central(5)
     m3 = given.central(3)
     m4 = given.central(4)
-    term0 = -c1 * m7 + c2 * mean_x * m6 + c3 * m2 * m5 - c4 * mean_x**2 * m5
+    term0 = c2 * mean_x * m6 - c1 * m7 + c3 * m2 * m5 - c4 * mean_x**2 * m5
     term0 += c5 * m3 * m4 - c6 * mean_x * m2 * m4 + c7 * mean_x**3 * m4
     term0 += -c8 * mean_x * m3**2 - c9 * m2**2 * m3 + c10 * mean_x**2 * m2 * m3
     term0 += c11 * mean_x * m2**3 - c12 * mean_x**3 * m2**2
@@ -2092,7 +2092,7 @@ def _terms_polykay_3_2_1_1(given: _Inputs) -> Iterator[Any]:
     m5 = given.central(5)
     m3 = given.central(3)
     m4 = given.central(4)
-    term0 = -c1 * m7 + c2 * mean_x * m6 + c3 * m2 * m5 - c4 * mean_x**2 * m5
+    term0 = c2 * mean_x * m6 - c1 * m7 + c3 * m2 * m5 - c4 * mean_x**2 * m5
     term0 += c5 * m3 * m4 - c6 * mean_x * m2 * m4 - c7 * mean_x * m3**2
     term0 += -c8 * m2**2 * m3 + c9 * mean_x**2 * m2 * m3 + c10 * mean_x * m2**3
     yield term0
@@ -2143,7 +2143,7 @@ def _terms_polykay_2_2_2_1(given: _Inputs) -> Iterator[Any]:
     m5 = given.central(5)
     m3 = given.central(3)
     m4 = given.central(4)
-    term0 = -c1 * m7 + c2 * mean_x * m6 + c3 * m2 * m5 + c4 * m3 * m4
+    term0 = c2 * mean_x * m6 - c1 * m7 + c3 * m2 * m5 + c4 * m3 * m4
     term0 += -c5 * mean_x * m2 * m4 - c6 * mean_x * m3**2 - c7 * m2**2 * m3
     term0 += c8 * mean_x * m2**3
     yield term0
@@ -2366,7 +2366,7 @@ def _terms_polykay_2_1_1_1_1_1(given: _Inputs) -> Iterator[Any]:
     mean_x_p4 = mean_x_p2 * mean_x_p2
     m2_p3 = m2_p2 * m2
     mean_x_p5 = mean_x_p3 * mean_x_p2
-    term0 = -c1 * m7 + c2 * mean_x * m6 + c3 * m2 * m5 - c4 * mean_x_p2 * m5
+    term0 = c2 * mean_x * m6 - c1 * m7 + c3 * m2 * m5 - c4 * mean_x_p2 * m5
     term0 += c5 * m3 * m4 - c6 * mean_x * m2 * m4 + c7 * mean_x_p3 * m4
     term0 += -c8 * mean_x * m3_p2 - c9 * m2_p2 * m3 + c10 * mean_x_p2 * m2 * m3
     term0 += -c11 * mean_x_p4 * m3 + c12 * mean_x * m2_p3 - c13 * mean_x_p3 * m2_p2
@@ -2553,7 +2553,7 @@ def _terms_polykay_7_1(given: _Inputs) -> Iterator[Any]:
     m3 = given.central(3)
     m5 = given.central(5)
     m4 = given.central(4)
-    term0 = -c1 * m8 + c2 * mean_x * m7 + c3 * m2 * m6 + c4 * m3 * m5
+    term0 = c2 * mean_x * m7 - c1 * m8 + c3 * m2 * m6 + c4 * m3 * m5
     term0 += -c5 * mean_x * m2 * m5 + c6 * m4**2 - c7 * mean_x * m3 * m4
     term0 += -c8 * m2**2 * m4 - c9 * m2 * m3**2 + c10 * mean_x * m2**2 * m3
     term0 += c11 * m2**4
@@ -2628,7 +2628,7 @@ def _terms_polykay_6_2(given: _Inputs) -> Iterator[Any]:
     m3 = given.central(3)
     m5 = given.central(5)
     m4 = given.central(4)
-    term0 = -c1 * m8 + c2 * m2 * m6 + c3 * m3 * m5 + c4 * m4**2 - c5 * m2**2 * m4
+    term0 = c2 * m2 * m6 - c1 * m8 + c3 * m3 * m5 + c4 * m4**2 - c5 * m2**2 * m4
     term0 += -c6 * m2 * m3**2 + c7 * m2**4
     yield term0
 
@@ -2702,7 +2702,7 @@ def _terms_polykay_5_3(given: _Inputs) -> Iterator[Any]:
     m3 = given.central(3)
     m5 = given.central(5)
     m4 = given.central(4)
-    term0 = -c1 * m8 + c2 * m2 * m6 + c3 * m3 * m5 + c4 * m4**2 - c5 * m2**2 * m4
+    term0 = c2 * m2 * m6 - c1 * m8 + c3 * m3 * m5 + c4 * m4**2 - c5 * m2**2 * m4
     term0 += -c6 * m2 * m3**2 + c7 * m2**4
     yield term0
 
@@ -2772,7 +2772,7 @@ def _terms_polykay_4_4(given: _Inputs) -> Iterator[Any]:
     m3 = given.central(3)
     m5 = given.central(5)
     m4 = given.central(4)
-    term0 = -c1 * m8 + c2 * m2 * m6 + c3 * m3 * m5 + c4 * m4**2 - c5 * m2**2 * m4
+    term0 = c2 * m2 * m6 - c1 * m8 + c3 * m3 * m5 + c4 * m4**2 - c5 * m2**2 * m4
     term0 += -c6 * m2 * m3**2 + c7 * m2**4
     yield term0
 
@@ -3364,7 +3364,7 @@ def _terms_polykay_5_1_1_1(given: _Inputs) -> Iterator[Any]:
     m3_p2 = m3 * m3
     m2_p4 = m2_p2 * m2_p2
     m2_p3 = m2_p2 * m2
-    term0 = -c1 * m8 + c2 * mean_x * m7 + c3 * m2 * m6 - c4 * mean_x_p2 * m6
+    term0 = c2 * mean_x * m7 - c1 * m8 + c3 * m2 * m6 - c4 * mean_x_p2 * m6
     term0 += c5 * m3 * m5 - c6 * mean_x * m2 * m5 + c7 * mean_x_p3 * m5 + c8 * m4_p2
     term0 += -c9 * mean_x * m3 * m4 - c10 * m2_p2 * m4 + c11 * mean_x_p2 * m2 * m4
     term0 += -c12 * m2 * m3_p2 + c13 * mean_x_p2 * m3_p2 + c14 * mean_x * m2_p2 * m3
@@ -3493,7 +3493,7 @@ def _terms_polykay_4_2_1_1(given: _Inputs) -> Iterator[Any]:
     m3_p2 = m3 * m3
     m2_p4 = m2_p2 * m2_p2
     m2_p3 = m2_p2 * m2
-    term0 = -c1 * m8 + c2 * mean_x * m7 + c3 * m2 * m6 - c4 * mean_x_p2 * m6
+    term0 = c2 * mean_x * m7 - c1 * m8 + c3 * m2 * m6 - c4 * mean_x_p2 * m6
     term0 += c5 * m3 * m5 - c6 * mean_x * m2 * m5 + c7 * m4_p2
     term0 += -c8 * mean_x * m3 * m4 - c9 * m2_p2 * m4 + c10 * mean_x_p2 * m2 * m4
     term0 += -c11 * m2 * m3_p2 + c12 * mean_x_p2 * m3_p2 + c13 * mean_x * m2_p2 * m3
@@ -3605,7 +3605,7 @@ def _terms_polykay_3_3_1_1(given: _Inputs) -> Iterator[Any]:
     m3_p2 = m3 * m3
     m2_p4 = m2_p2 * m2_p2
     m2_p3 = m2_p2 * m2
-    term0 = -c1 * m8 + c2 * mean_x * m7 + c3 * m2 * m6 - c4 * mean_x_p2 * m6
+    term0 = c2 * mean_x * m7 - c1 * m8 + c3 * m2 * m6 - c4 * mean_x_p2 * m6
     term0 += c5 * m3 * m5 - c6 * mean_x * m2 * m5 + c7 * m4_p2
     term0 += -c8 * mean_x * m3 * m4 - c9 * m2_p2 * m4 + c10 * mean_x_p2 * m2 * m4
     term0 += -c11 * m2 * m3_p2 + c12 * mean_x_p2 * m3_p2 + c13 * mean_x * m2_p2 * m3
@@ -3696,7 +3696,7 @@ def _terms_polykay_3_2_2_1(given: _Inputs) -> Iterator[Any]:
     m3 = given.central(3)
     m5 = given.central(5)
     m4 = given.central(4)
-    term0 = -c1 * m8 + c2 * mean_x * m7 + c3 * m2 * m6 + c4 * m3 * m5
+    term0 = c2 * mean_x * m7 - c1 * m8 + c3 * m2 * m6 + c4 * m3 * m5
     term0 += -c5 * mean_x * m2 * m5 + c6 * m4**2 - c7 * mean_x * m3 * m4
     term0 += -c8 * m2**2 * m4 - c9 * m2 * m3**2 + c10 * mean_x * m2**2 * m3
     term0 += c11 * m2**4
@@ -3760,7 +3760,7 @@ def _terms_polykay_2_2_2_2(given: _Inputs) -> Iterator[Any]:
     m3 = given.central(3)
     m5 = given.central(5)
     m4 = given.central(4)
-    term0 = -c1 * m8 + c2 * m2 * m6 + c3 * m3 * m5 + c4 * m4**2 - c5 * m2**2 * m4
+    term0 = c2 * m2 * m6 - c1 * m8 + c3 * m3 * m5 + c4 * m4**2 - c5 * m2**2 * m4
     term0 += -c6 * m2 * m3**2 + c7 * m2**4
     yield term0
 
@@ -4268,7 +4268,7 @@ def _terms_polykay_3_1_1_1_1_1(given: _Inputs) -> Iterator[Any]:
     mean_x_p5 = mean_x_p3 * mean_x_p2
     m2_p4 = m2_p2 * m2_p2
     m2_p3 = m2_p2 * m2
-    term0 = -c1 * m8 + c2 * mean_x * m7 + c3 * m2 * m6 - c4 * mean_x_p2 * m6
+    term0 = c2 * mean_x * m7 - c1 * m8 + c3 * m2 * m6 - c4 * mean_x_p2 * m6
     term0 += c5 * m3 * m5 - c6 * mean_x * m2 * m5 + c7 * mean_x_p3 * m5 + c8 * m4_p2
     term0 += -c9 * mean_x * m3 * m4 - c10 * m2_p2 * m4 + c11 * mean_x_p2 * m2 * m4
     term0 += -c12 * mean_x_p4 * m4 - c13 * m2 * m3_p2 + c14 * mean_x_p2 * m3_p2
@@ -4391,7 +4391,7 @@ def _terms_polykay_2_2_1_1_1_1(given: _Inputs) -> Iterator[Any]:
     m3_p2 = m3 * m3
     m2_p4 = m2_p2 * m2_p2
     m2_p3 = m2_p2 * m2
-    term0 = -c1 * m8 + c2 * mean_x * m7 + c3 * m2 * m6 - c4 * mean_x_p2 * m6
+    term0 = c2 * mean_x * m7 - c1 * m8 + c3 * m2 * m6 - c4 * mean_x_p2 * m6
     term0 += c5 * m3 * m5 - c6 * mean_x * m2 * m5 + c7 * mean_x_p3 * m5 + c8 * m4_p2
     term0 += -c9 * mean_x * m3 * m4 - c10 * m2_p2 * m4 + c11 * mean_x_p2 * m2 * m4
     term0 += -c12 * mean_x_p4 * m4 - c13 * m2 * m3_p2 + c14 * mean_x_p2 * m3_p2
@@ -4664,7 +4664,7 @@ def _terms_polykay_1_1_1_1_1_1_1_1(given: _Inputs) -> Iterator[Any]:
     m2_p3 = m2_p2 * m2
     mean_x_p6 = mean_x_p3 * mean_x_p3
     mean_x_p8 = mean_x_p4 * mean_x_p4
-    term0 = -c1 * m8 + c2 * mean_x * m7 + c3 * m2 * m6 - c4 * mean_x_p2 * m6
+    term0 = c2 * mean_x * m7 - c1 * m8 + c3 * m2 * m6 - c4 * mean_x_p2 * m6
     term0 += c5 * m3 * m5 - c6 * mean_x * m2 * m5 + c7 * mean_x_p3 * m5 + c8 * m4_p2
     term0 += -c9 * mean_x * m3 * m4 - c10 * m2_p2 * m4 + c11 * mean_x_p2 * m2 * m4
     term0 += -c12 * mean_x_p4 * m4 - c13 * m2 * m3_p2 + c14 * mean_x_p2 * m3_p2
@@ -4700,7 +4700,7 @@ def _terms_central_product_4_1(given: _Inputs) -> Iterator[Any]:
     m4 = given.central(4)
     m2 = given.central(2)
     m3 = given.central(3)
-    yield -c1 * m5 + c2 * mean_x * m4 + c3 * m2 * m3 - c4 * mean_x * m2**2
+    yield c2 * mean_x * m4 - c1 * m5 + c3 * m2 * m3 - c4 * mean_x * m2**2
 
 
 def _terms_central_product_5_1(given: _Inputs) -> Iterator[Any]:
@@ -4746,7 +4746,7 @@ def _terms_central_product_5_1(given: _Inputs) -> Iterator[Any]:
     m2 = given.central(2)
     m4 = given.central(4)
     m3 = given.central(3)
-    term0 = -c1 * m6 + c2 * mean_x * m5 + c3 * m2 * m4 + c4 * m3**2
+    term0 = c2 * mean_x * m5 - c1 * m6 + c3 * m2 * m4 + c4 * m3**2
     term0 += -c5 * mean_x * m2 * m3 - c6 * m2**3
     yield term0
 
@@ -4777,7 +4777,7 @@ def _terms_central_product_4_2(given: _Inputs) -> Iterator[Any]:
     m2 = given.central(2)
     m4 = given.central(4)
     m3 = given.central(3)
-    yield -c1 * m6 + c2 * m2 * m4 + c3 * m3**2 - c4 * m2**3
+    yield c2 * m2 * m4 - c1 * m6 + c3 * m3**2 - c4 * m2**3
 
 
 def _terms_central_product_4_1_1(given: _Inputs) -> Iterator[Any]:
@@ -4894,7 +4894,7 @@ def _terms_central_product_6_1(given: _Inputs) -> Iterator[Any]:
     m5 = given.central(5)
     m3 = given.central(3)
     m4 = given.central(4)
-    term0 = -c1 * m7 + c2 * mean_x * m6 + c3 * m2 * m5 + c4 * m3 * m4
+    term0 = c2 * mean_x * m6 - c1 * m7 + c3 * m2 * m5 + c4 * m3 * m4
     term0 += -c5 * mean_x * m2 * m4 - c6 * mean_x * m3**2 - c7 * m2**2 * m3
     term0 += c8 * mean_x * m2**3
     yield term0
@@ -4936,7 +4936,7 @@ def _terms_central_product_5_2(given: _Inputs) -> Iterator[Any]:
     m5 = given.central(5)
     m3 = given.central(3)
     m4 = given.central(4)
-    yield -c1 * m7 + c2 * m2 * m5 + c3 * m3 * m4 - c4 * m2**2 * m3
+    yield c2 * m2 * m5 - c1 * m7 + c3 * m3 * m4 - c4 * m2**2 * m3
 
 
 def _terms_central_product_4_3(given: _Inputs) -> Iterator[Any]:
@@ -4975,7 +4975,7 @@ def _terms_central_product_4_3(given: _Inputs) -> Iterator[Any]:
     m5 = given.central(5)
     m3 = given.central(3)
     m4 = given.central(4)
-    yield -c1 * m7 + c2 * m2 * m5 + c3 * m3 * m4 - c4 * m2**2 * m3
+    yield c2 * m2 * m5 - c1 * m7 + c3 * m3 * m4 - c4 * m2**2 * m3
 
 
 def _terms_central_product_5_1_1(given: _Inputs) -> Iterator[Any]:
@@ -5172,7 +5172,7 @@ def _terms_central_product_4_1_1_1(given: _Inputs) -> Iterator[Any]:
     m5 = given.central(5)
     m3 = given.central(3)
     m4 = given.central(4)
-    term0 = -c1 * m7 + c2 * mean_x * m6 + c3 * m2 * m5 - c4 * mean_x**2 * m5
+    term0 = c2 * mean_x * m6 - c1 * m7 + c3 * m2 * m5 - c4 * mean_x**2 * m5
     term0 += c5 * m3 * m4 - c6 * mean_x * m2 * m4 + c7 * mean_x**3 * m4
     term0 += -c8 * mean_x * m3**2 - c9 * m2**2 * m3 + c10 * mean_x**2 * m2 * m3
     term0 += c11 * mean_x * m2**3 - c12 * mean_x**3 * m2**2
@@ -5275,7 +5275,7 @@ def _terms_central_product_7_1(given: _Inputs) -> Iterator[Any]:
     m3 = given.central(3)
     m5 = given.central(5)
     m4 = given.central(4)
-    term0 = -c1 * m8 + c2 * mean_x * m7 + c3 * m2 * m6 + c4 * m3 * m5
+    term0 = c2 * mean_x * m7 - c1 * m8 + c3 * m2 * m6 + c4 * m3 * m5
     term0 += -c5 * mean_x * m2 * m5 + c6 * m4**2 - c7 * mean_x * m3 * m4
     term0 += -c8 * m2**2 * m4 - c9 * m2 * m3**2 + c10 * mean_x * m2**2 * m3
     term0 += c11 * m2**4
@@ -5354,7 +5354,7 @@ def _terms_central_product_6_2(given: _Inputs) -> Iterator[Any]:
     m3 = given.central(3)
     m5 = given.central(5)
     m4 = given.central(4)
-    term0 = -c1 * m8 + c2 * m2 * m6 + c3 * m3 * m5 + c4 * m4**2 - c5 * m2**2 * m4
+    term0 = c2 * m2 * m6 - c1 * m8 + c3 * m3 * m5 + c4 * m4**2 - c5 * m2**2 * m4
     term0 += -c6 * m2 * m3**2 + c7 * m2**4
     yield term0
 
@@ -5429,7 +5429,7 @@ def _terms_central_product_5_3(given: _Inputs) -> Iterator[Any]:
     m3 = given.central(3)
     m5 = given.central(5)
     m4 = given.central(4)
-    term0 = -c1 * m8 + c2 * m2 * m6 + c3 * m3 * m5 + c4 * m4**2 - c5 * m2**2 * m4
+    term0 = c2 * m2 * m6 - c1 * m8 + c3 * m3 * m5 + c4 * m4**2 - c5 * m2**2 * m4
     term0 += -c6 * m2 * m3**2 + c7 * m2**4
     yield term0
 
@@ -5504,7 +5504,7 @@ def _terms_central_product_4_4(given: _Inputs) -> Iterator[Any]:
     m3 = given.central(3)
     m5 = given.central(5)
     m4 = given.central(4)
-    term0 = -c1 * m8 + c2 * m2 * m6 + c3 * m3 * m5 + c4 * m4**2 - c5 * m2**2 * m4
+    term0 = c2 * m2 * m6 - c1 * m8 + c3 * m3 * m5 + c4 * m4**2 - c5 * m2**2 * m4
     term0 += -c6 * m2 * m3**2 + c7 * m2**4
     yield term0
 
@@ -6044,7 +6044,7 @@ def _terms_central_product_5_1_1_1(given: _Inputs) -> Iterator[Any]:
     m3_p2 = m3 * m3
     m2_p4 = m2_p2 * m2_p2
     m2_p3 = m2_p2 * m2
-    term0 = -c1 * m8 + c2 * mean_x * m7 + c3 * m2 * m6 - c4 * mean_x_p2 * m6
+    term0 = c2 * mean_x * m7 - c1 * m8 + c3 * m2 * m6 - c4 * mean_x_p2 * m6
     term0 += c5 * m3 * m5 - c6 * mean_x * m2 * m5 + c7 * mean_x_p3 * m5 + c8 * m4_p2
     term0 += -c9 * mean_x * m3 * m4 - c10 * m2_p2 * m4 + c11 * mean_x_p2 * m2 * m4
     term0 += -c12 * m2 * m3_p2 + c13 * mean_x_p2 * m3_p2 + c14 * mean_x * m2_p2 * m3
@@ -6174,7 +6174,7 @@ def _terms_central_product_4_2_1_1(given: _Inputs) -> Iterator[Any]:
     m3_p2 = m3 * m3
     m2_p4 = m2_p2 * m2_p2
     m2_p3 = m2_p2 * m2
-    term0 = -c1 * m8 + c2 * mean_x * m7 + c3 * m2 * m6 - c4 * mean_x_p2 * m6
+    term0 = c2 * mean_x * m7 - c1 * m8 + c3 * m2 * m6 - c4 * mean_x_p2 * m6
     term0 += c5 * m3 * m5 - c6 * mean_x * m2 * m5 + c7 * m4_p2
     term0 += -c8 * mean_x * m3 * m4 - c9 * m2_p2 * m4 + c10 * mean_x_p2 * m2 * m4
     term0 += -c11 * m2 * m3_p2 + c12 * mean_x_p2 * m3_p2 + c13 * mean_x * m2_p2 * m3
@@ -6330,7 +6330,7 @@ def _terms_kstat_variance_1(given: _Inputs) -> Iterator[Any]:
     u = given.inverse_population()
     c1 = float((1 - n * u) / (n - 1))
     m2 = given.central(2)
-    yield m2 * c1
+    yield c1 * m2
 
 
 def _terms_kstat_variance_2(given: _Inputs) -> Iterator[Any]:
@@ -6592,7 +6592,7 @@ def _terms_central_of_mean_3(given: _Inputs) -> Iterator[Any]:
     u = given.inverse_population()
     c1 = float((1 - n * u) * (1 - 2 * n * u) / ((n - 1) * (n - 2)))
     m3 = given.central(3)
-    yield m3 * c1
+    yield c1 * m3
 
 
 def _terms_central_of_mean_4(given: _Inputs) -> Iterator[Any]:
@@ -6609,7 +6609,7 @@ def _terms_central_of_mean_4(given: _Inputs) -> Iterator[Any]:
     c2 = float(3 * (1 - n * u) * k1 / (n * _falling(n - 1, 3)))
     m4 = given.central(4)
     m2 = given.central(2)
-    yield -c1 * m4 + c2 * m2**2
+    yield c2 * m2**2 - c1 * m4
 
 
 def _terms_central_of_mean_5(given: _Inputs) -> Iterator[Any]:
@@ -6625,7 +6625,7 @@ def _terms_central_of_mean_5(given: _Inputs) -> Iterator[Any]:
     m5 = given.central(5)
     m2 = given.central(2)
     m3 = given.central(3)
-    yield -c1 * m5 + c2 * m2 * m3
+    yield c2 * m2 * m3 - c1 * m5
 
 
 def _terms_central_of_mean_6(given: _Inputs) -> Iterator[Any]:

@@ -162,7 +162,7 @@ def _terms_kstat_2(given: _Inputs) -> Iterator[Any]:
     n = given.size()
     c1 = float(n / (n - 1))
     m2 = given.central(2)
-    yield m2 * c1
+    yield c1 * m2
 
 
 def _terms_kstat_3(given: _Inputs) -> Iterator[Any]:
@@ -170,7 +170,7 @@ def _terms_kstat_3(given: _Inputs) -> Iterator[Any]:
     n = given.size()
     c1 = float(n**2 / ((n - 1) * (n - 2)))
     m3 = given.central(3)
-    yield m3 * c1
+    yield c1 * m3
 
 
 def _terms_kstat_4(given: _Inputs) -> Iterator[Any]:
@@ -219,7 +219,7 @@ def _terms_kstat_1_1(given: _Inputs) -> Iterator[Any]:
     n = given.size()
     c1 = float(n / (n - 1))
     m11 = given.central(1, 1)
-    yield m11 * c1
+    yield c1 * m11
 
 
 def _terms_kstat_2_1(given: _Inputs) -> Iterator[Any]:
@@ -227,7 +227,7 @@ def _terms_kstat_2_1(given: _Inputs) -> Iterator[Any]:
     n = given.size()
     c1 = float(n**2 / ((n - 1) * (n - 2)))
     m21 = given.central(2, 1)
-    yield m21 * c1
+    yield c1 * m21
 
 
 def _terms_kstat_3_1(given: _Inputs) -> Iterator[Any]:
@@ -280,7 +280,7 @@ def _terms_kstat_1_2(given: _Inputs) -> Iterator[Any]:
     n = given.size()
     c1 = float(n**2 / ((n - 1) * (n - 2)))
     m12 = given.central(1, 2)
-    yield m12 * c1
+    yield c1 * m12
 
 
 def _terms_kstat_2_2(given: _Inputs) -> Iterator[Any]:
@@ -464,7 +464,7 @@ def _terms_kstat_1_1_1(given: _Inputs) -> Iterator[Any]:
     n = given.size()
     c1 = float(n**2 / ((n - 1) * (n - 2)))
     m111 = given.central(1, 1, 1)
-    yield m111 * c1
+    yield c1 * m111
 
 
 def _terms_kstat_2_1_1(given: _Inputs) -> Iterator[Any]:

@@ -384,7 +384,7 @@ def _terms_kstat_2(given: _Inputs) -> Iterator[Any]:
     n = given.size()
     c1 = float(n / (n - 1))
     m2 = given.central(2)
-    yield m2 * c1
+    yield c1 * m2
 
 
 def _terms_kstat_3(given: _Inputs) -> Iterator[Any]:
@@ -392,7 +392,7 @@ def _terms_kstat_3(given: _Inputs) -> Iterator[Any]:
     n = given.size()
     c1 = float(n**2 / ((n - 1) * (n - 2)))
     m3 = given.central(3)
-    yield m3 * c1
+    yield c1 * m3
 
 
 def _terms_kstat_4(given: _Inputs) -> Iterator[Any]:
@@ -1114,7 +1114,7 @@ def _terms_polykay_1_1(given: _Inputs) -> Iterator[Any]:
     c1 = float(1 / (n - 1))
     m2 = given.central(2)
     mean_x = given.mean(0)
-    yield -c1 * m2 + mean_x**2
+    yield mean_x**2 - c1 * m2
 
 
 def _terms_polykay_2_1(given: _Inputs) -> Iterator[Any]:
@@ -1125,7 +1125,7 @@ def _terms_polykay_2_1(given: _Inputs) -> Iterator[Any]:
     m3 = given.central(3)
     mean_x = given.mean(0)
     m2 = given.central(2)
-    yield -c1 * m3 + c2 * mean_x * m2
+    yield c2 * mean_x * m2 - c1 * m3
 
 
 def _terms_polykay_1_1_1(given: _Inputs) -> Iterator[Any]:
@@ -1149,7 +1149,7 @@ def _terms_polykay_3_1(given: _Inputs) -> Iterator[Any]:
     mean_x = given.mean(0)
     m3 = given.central(3)
     m2 = given.central(2)
-    yield -c1 * m4 + c2 * mean_x * m3 + c3 * m2**2
+    yield c2 * mean_x * m3 - c1 * m4 + c3 * m2**2
 
 
 def _terms_polykay_2_2(given: _Inputs) -> Iterator[Any]:
@@ -1159,7 +1159,7 @@ def _terms_polykay_2_2(given: _Inputs) -> Iterator[Any]:
     c2 = float(n * (n**2 - 3 * n + 3) / _falling(n - 1, 3))
     m4 = given.central(4)
     m2 = given.central(2)
-    yield -c1 * m4 + c2 * m2**2
+    yield c2 * m2**2 - c1 * m4
 
 
 def _terms_polykay_2_1_1(given: _Inputs) -> Iterator[Any]:
@@ -1187,7 +1187,7 @@ def _terms_polykay_1_1_1_1(given: _Inputs) -> Iterator[Any]:
     mean_x = given.mean(0)
     m3 = given.central(3)
     m2 = given.central(2)
-    term0 = -c1 * m4 + c2 * mean_x * m3 + c3 * m2**2 - c4 * mean_x**2 * m2
+    term0 = c2 * mean_x * m3 - c1 * m4 + c3 * m2**2 - c4 * mean_x**2 * m2
     term0 += mean_x**4
     yield term0
 
@@ -1204,7 +1204,7 @@ def _terms_polykay_4_1(given: _Inputs) -> Iterator[Any]:
     m4 = given.central(4)
     m2 = given.central(2)
     m3 = given.central(3)
-    yield -c1 * m5 + c2 * mean_x * m4 + c3 * m2 * m3 - c4 * mean_x * m2**2
+    yield c2 * mean_x * m4 - c1 * m5 + c3 * m2 * m3 - c4 * mean_x * m2**2
 
 
 def _terms_polykay_3_2(given: _Inputs) -> Iterator[Any]:
@@ -1215,7 +1215,7 @@ def _terms_polykay_3_2(given: _Inputs) -> Iterator[Any]:
     m5 = given.central(5)
     m2 = given.central(2)
     m3 = given.central(3)
-    yield -c1 * m5 + c2 * m2 * m3
+    yield c2 * m2 * m3 - c1 * m5
 
 
 def _terms_polykay_3_1_1(given: _Inputs) -> Iterator[Any]:
@@ -1265,7 +1265,7 @@ def _terms_polykay_2_1_1_1(given: _Inputs) -> Iterator[Any]:
     m4 = given.central(4)
     m2 = given.central(2)
     m3 = given.central(3)
-    term0 = -c1 * m5 + c2 * mean_x * m4 + c3 * m2 * m3 - c4 * mean_x**2 * m3
+    term0 = c2 * mean_x * m4 - c1 * m5 + c3 * m2 * m3 - c4 * mean_x**2 * m3
     term0 += -c5 * mean_x * m2**2 + c6 * mean_x**3 * m2
     yield term0
 
@@ -1304,7 +1304,7 @@ def _terms_polykay_5_1(given: _Inputs) -> Iterator[Any]:
     m2 = given.central(2)
     m4 = given.central(4)
     m3 = given.central(3)
-    term0 = -c1 * m6 + c2 * mean_x * m5 + c3 * m2 * m4 + c4 * m3**2
+    term0 = c2 * mean_x * m5 - c1 * m6 + c3 * m2 * m4 + c4 * m3**2
     term0 += -c5 * mean_x * m2 * m3 - c6 * m2**3
     yield term0
 
@@ -1320,7 +1320,7 @@ def _terms_polykay_4_2(given: _Inputs) -> Iterator[Any]:
     m2 = given.central(2)
     m4 = given.central(4)
     m3 = given.central(3)
-    yield -c1 * m6 + c2 * m2 * m4 + c3 * m3**2 - c4 * m2**3
+    yield c2 * m2 * m4 - c1 * m6 + c3 * m3**2 - c4 * m2**3
 
 
 def _terms_polykay_3_3(given: _Inputs) -> Iterator[Any]:
@@ -1334,7 +1334,7 @@ def _terms_polykay_3_3(given: _Inputs) -> Iterator[Any]:
     m2 = given.central(2)
     m4 = given.central(4)
     m3 = given.central(3)
-    yield -c1 * m6 + c2 * m2 * m4 + c3 * m3**2 - c4 * m2**3
+    yield c2 * m2 * m4 - c1 * m6 + c3 * m3**2 - c4 * m2**3
 
 
 def _terms_polykay_4_1_1(given: _Inputs) -> Iterator[Any]:
@@ -1412,7 +1412,7 @@ def _terms_polykay_3_1_1_1(given: _Inputs) -> Iterator[Any]:
     m2 = given.central(2)
     m4 = given.central(4)
     m3 = given.central(3)
-    term0 = -c1 * m6 + c2 * mean_x * m5 + c3 * m2 * m4 - c4 * mean_x**2 * m4
+    term0 = c2 * mean_x * m5 - c1 * m6 + c3 * m2 * m4 - c4 * mean_x**2 * m4
     term0 += c5 * m3**2 - c6 * mean_x * m2 * m3 + c7 * mean_x**3 * m3 - c8 * m2**3
     term0 += c9 * mean_x**2 * m2**2
     yield term0
@@ -1435,7 +1435,7 @@ def _terms_polykay_2_2_1_1(given: _Inputs) -> Iterator[Any]:
     m2 = given.central(2)
     m4 = given.central(4)
     m3 = given.central(3)
-    term0 = -c1 * m6 + c2 * mean_x * m5 + c3 * m2 * m4 - c4 * mean_x**2 * m4
+    term0 = c2 * mean_x * m5 - c1 * m6 + c3 * m2 * m4 - c4 * mean_x**2 * m4
     term0 += c5 * m3**2 - c6 * mean_x * m2 * m3 - c7 * m2**3
     term0 += c8 * mean_x**2 * m2**2
     yield term0
@@ -1485,7 +1485,7 @@ def _terms_polykay_1_1_1_1_1_1(given: _Inputs) -> Iterator[Any]:
     m2 = given.central(2)
     m4 = given.central(4)
     m3 = given.central(3)
-    term0 = -c1 * m6 + c2 * mean_x * m5 + c3 * m2 * m4 - c4 * mean_x**2 * m4
+    term0 = c2 * mean_x * m5 - c1 * m6 + c3 * m2 * m4 - c4 * mean_x**2 * m4
     term0 += c5 * m3**2 - c6 * mean_x * m2 * m3 + c7 * mean_x**3 * m3 - c8 * m2**3
     term0 += c9 * mean_x**2 * m2**2 - c10 * mean_x**4 * m2 + mean_x**6
     yield term0
@@ -1509,7 +1509,7 @@ def _terms_polykay_6_1(given: _Inputs) -> Iterator[Any]:
     m5 = given.central(5)
     m3 = given.central(3)
     m4 = given.central(4)
-    term0 = -c1 * m7 + c2 * mean_x * m6 + c3 * m2 * m5 + c4 * m3 * m4
+    term0 = c2 * mean_x * m6 - c1 * m7 + c3 * m2 * m5 + c4 * m3 * m4
     term0 += -c5 * mean_x * m2 * m4 - c6 * mean_x * m3**2 - c7 * m2**2 * m3
     term0 += c8 * mean_x * m2**3
     yield term0
@@ -1527,7 +1527,7 @@ def _terms_polykay_5_2(given: _Inputs) -> Iterator[Any]:
     m5 = given.central(5)
     m3 = given.central(3)
     m4 = given.central(4)
-    yield -c1 * m7 + c2 * m2 * m5 + c3 * m3 * m4 - c4 * m2**2 * m3
+    yield c2 * m2 * m5 - c1 * m7 + c3 * m3 * m4 - c4 * m2**2 * m3
 
 
 def _terms_polykay_4_3(given: _Inputs) -> Iterator[Any]:
@@ -1542,7 +1542,7 @@ def _terms_polykay_4_3(given: _Inputs) -> Iterator[Any]:
     m5 = given.central(5)
     m3 = given.central(3)
     m4 = given.central(4)
-    yield -c1 * m7 + c2 * m2 * m5 + c3 * m3 * m4 - c4 * m2**2 * m3
+    yield c2 * m2 * m5 - c1 * m7 + c3 * m3 * m4 - c4 * m2**2 * m3
 
 
 def _terms_polykay_5_1_1(given: _Inputs) -> Iterator[Any]:
@@ -1656,7 +1656,7 @@ def _terms_polykay_4_1_1_1(given: _Inputs) -> Iterator[Any]:
     m5 = given.central(5)
     m3 = given.central(3)
     m4 = given.central(4)
-    term0 = -c1 * m7 + c2 * mean_x * m6 + c3 * m2 * m5 - c4 * mean_x**2 * m5
+    term0 = c2 * mean_x * m6 - c1 * m7 + c3 * m2 * m5 - c4 * mean_x**2 * m5
     term0 += c5 * m3 * m4 - c6 * mean_x * m2 * m4 + c7 * mean_x**3 * m4
     term0 += -c8 * mean_x * m3**2 - c9 * m2**2 * m3 + c10 * mean_x**2 * m2 * m3
     term0 += c11 * mean_x * m2**3 - c12 * mean_x**3 * m2**2
@@ -1683,7 +1683,7 @@ def _terms_polykay_3_2_1_1(given: _Inputs) -> Iterator[Any]:
     m5 = given.central(5)
     m3 = given.central(3)
     m4 = given.central(4)
-    term0 = -c1 * m7 + c2 * mean_x * m6 + c3 * m2 * m5 - c4 * mean_x**2 * m5
+    term0 = c2 * mean_x * m6 - c1 * m7 + c3 * m2 * m5 - c4 * mean_x**2 * m5
     term0 += c5 * m3 * m4 - c6 * mean_x * m2 * m4 - c7 * mean_x * m3**2
     term0 += -c8 * m2**2 * m3 + c9 * mean_x**2 * m2 * m3 + c10 * mean_x * m2**3
     yield term0
@@ -1707,7 +1707,7 @@ def _terms_polykay_2_2_2_1(given: _Inputs) -> Iterator[Any]:
     m5 = given.central(5)
     m3 = given.central(3)
     m4 = given.central(4)
-    term0 = -c1 * m7 + c2 * mean_x * m6 + c3 * m2 * m5 + c4 * m3 * m4
+    term0 = c2 * mean_x * m6 - c1 * m7 + c3 * m2 * m5 + c4 * m3 * m4
     term0 += -c5 * mean_x * m2 * m4 - c6 * mean_x * m3**2 - c7 * m2**2 * m3
     term0 += c8 * mean_x * m2**3
     yield term0
@@ -1809,7 +1809,7 @@ def _terms_polykay_2_1_1_1_1_1(given: _Inputs) -> Iterator[Any]:
     mean_x_p4 = mean_x_p2 * mean_x_p2
     m2_p3 = m2_p2 * m2
     mean_x_p5 = mean_x_p3 * mean_x_p2
-    term0 = -c1 * m7 + c2 * mean_x * m6 + c3 * m2 * m5 - c4 * mean_x_p2 * m5
+    term0 = c2 * mean_x * m6 - c1 * m7 + c3 * m2 * m5 - c4 * mean_x_p2 * m5
     term0 += c5 * m3 * m4 - c6 * mean_x * m2 * m4 + c7 * mean_x_p3 * m4
     term0 += -c8 * mean_x * m3_p2 - c9 * m2_p2 * m3 + c10 * mean_x_p2 * m2 * m3
     term0 += -c11 * mean_x_p4 * m3 + c12 * mean_x * m2_p3 - c13 * mean_x_p3 * m2_p2
@@ -1879,7 +1879,7 @@ def _terms_polykay_7_1(given: _Inputs) -> Iterator[Any]:
     m3 = given.central(3)
     m5 = given.central(5)
     m4 = given.central(4)
-    term0 = -c1 * m8 + c2 * mean_x * m7 + c3 * m2 * m6 + c4 * m3 * m5
+    term0 = c2 * mean_x * m7 - c1 * m8 + c3 * m2 * m6 + c4 * m3 * m5
     term0 += -c5 * mean_x * m2 * m5 + c6 * m4**2 - c7 * mean_x * m3 * m4
     term0 += -c8 * m2**2 * m4 - c9 * m2 * m3**2 + c10 * mean_x * m2**2 * m3
     term0 += c11 * m2**4
@@ -1913,7 +1913,7 @@ def _terms_polykay_6_2(given: _Inputs) -> Iterator[Any]:
     m3 = given.central(3)
     m5 = given.central(5)
     m4 = given.central(4)
-    term0 = -c1 * m8 + c2 * m2 * m6 + c3 * m3 * m5 + c4 * m4**2 - c5 * m2**2 * m4
+    term0 = c2 * m2 * m6 - c1 * m8 + c3 * m3 * m5 + c4 * m4**2 - c5 * m2**2 * m4
     term0 += -c6 * m2 * m3**2 + c7 * m2**4
     yield term0
 
@@ -1940,7 +1940,7 @@ def _terms_polykay_5_3(given: _Inputs) -> Iterator[Any]:
     m3 = given.central(3)
     m5 = given.central(5)
     m4 = given.central(4)
-    term0 = -c1 * m8 + c2 * m2 * m6 + c3 * m3 * m5 + c4 * m4**2 - c5 * m2**2 * m4
+    term0 = c2 * m2 * m6 - c1 * m8 + c3 * m3 * m5 + c4 * m4**2 - c5 * m2**2 * m4
     term0 += -c6 * m2 * m3**2 + c7 * m2**4
     yield term0
 
@@ -1965,7 +1965,7 @@ def _terms_polykay_4_4(given: _Inputs) -> Iterator[Any]:
     m3 = given.central(3)
     m5 = given.central(5)
     m4 = given.central(4)
-    term0 = -c1 * m8 + c2 * m2 * m6 + c3 * m3 * m5 + c4 * m4**2 - c5 * m2**2 * m4
+    term0 = c2 * m2 * m6 - c1 * m8 + c3 * m3 * m5 + c4 * m4**2 - c5 * m2**2 * m4
     term0 += -c6 * m2 * m3**2 + c7 * m2**4
     yield term0
 
@@ -2155,7 +2155,7 @@ def _terms_polykay_5_1_1_1(given: _Inputs) -> Iterator[Any]:
     m3_p2 = m3 * m3
     m2_p4 = m2_p2 * m2_p2
     m2_p3 = m2_p2 * m2
-    term0 = -c1 * m8 + c2 * mean_x * m7 + c3 * m2 * m6 - c4 * mean_x_p2 * m6
+    term0 = c2 * mean_x * m7 - c1 * m8 + c3 * m2 * m6 - c4 * mean_x_p2 * m6
     term0 += c5 * m3 * m5 - c6 * mean_x * m2 * m5 + c7 * mean_x_p3 * m5 + c8 * m4_p2
     term0 += -c9 * mean_x * m3 * m4 - c10 * m2_p2 * m4 + c11 * mean_x_p2 * m2 * m4
     term0 += -c12 * m2 * m3_p2 + c13 * mean_x_p2 * m3_p2 + c14 * mean_x * m2_p2 * m3
@@ -2195,7 +2195,7 @@ def _terms_polykay_4_2_1_1(given: _Inputs) -> Iterator[Any]:
     m3_p2 = m3 * m3
     m2_p4 = m2_p2 * m2_p2
     m2_p3 = m2_p2 * m2
-    term0 = -c1 * m8 + c2 * mean_x * m7 + c3 * m2 * m6 - c4 * mean_x_p2 * m6
+    term0 = c2 * mean_x * m7 - c1 * m8 + c3 * m2 * m6 - c4 * mean_x_p2 * m6
     term0 += c5 * m3 * m5 - c6 * mean_x * m2 * m5 + c7 * m4_p2
     term0 += -c8 * mean_x * m3 * m4 - c9 * m2_p2 * m4 + c10 * mean_x_p2 * m2 * m4
     term0 += -c11 * m2 * m3_p2 + c12 * mean_x_p2 * m3_p2 + c13 * mean_x * m2_p2 * m3
@@ -2235,7 +2235,7 @@ def _terms_polykay_3_3_1_1(given: _Inputs) -> Iterator[Any]:
     m3_p2 = m3 * m3
     m2_p4 = m2_p2 * m2_p2
     m2_p3 = m2_p2 * m2
-    term0 = -c1 * m8 + c2 * mean_x * m7 + c3 * m2 * m6 - c4 * mean_x_p2 * m6
+    term0 = c2 * mean_x * m7 - c1 * m8 + c3 * m2 * m6 - c4 * mean_x_p2 * m6
     term0 += c5 * m3 * m5 - c6 * mean_x * m2 * m5 + c7 * m4_p2
     term0 += -c8 * mean_x * m3 * m4 - c9 * m2_p2 * m4 + c10 * mean_x_p2 * m2 * m4
     term0 += -c11 * m2 * m3_p2 + c12 * mean_x_p2 * m3_p2 + c13 * mean_x * m2_p2 * m3
@@ -2265,7 +2265,7 @@ def _terms_polykay_3_2_2_1(given: _Inputs) -> Iterator[Any]:
     m3 = given.central(3)
     m5 = given.central(5)
     m4 = given.central(4)
-    term0 = -c1 * m8 + c2 * mean_x * m7 + c3 * m2 * m6 + c4 * m3 * m5
+    term0 = c2 * mean_x * m7 - c1 * m8 + c3 * m2 * m6 + c4 * m3 * m5
     term0 += -c5 * mean_x * m2 * m5 + c6 * m4**2 - c7 * mean_x * m3 * m4
     term0 += -c8 * m2**2 * m4 - c9 * m2 * m3**2 + c10 * mean_x * m2**2 * m3
     term0 += c11 * m2**4
@@ -2290,7 +2290,7 @@ def _terms_polykay_2_2_2_2(given: _Inputs) -> Iterator[Any]:
     m3 = given.central(3)
     m5 = given.central(5)
     m4 = given.central(4)
-    term0 = -c1 * m8 + c2 * m2 * m6 + c3 * m3 * m5 + c4 * m4**2 - c5 * m2**2 * m4
+    term0 = c2 * m2 * m6 - c1 * m8 + c3 * m3 * m5 + c4 * m4**2 - c5 * m2**2 * m4
     term0 += -c6 * m2 * m3**2 + c7 * m2**4
     yield term0
 
@@ -2467,7 +2467,7 @@ def _terms_polykay_3_1_1_1_1_1(given: _Inputs) -> Iterator[Any]:
     mean_x_p5 = mean_x_p3 * mean_x_p2
     m2_p4 = m2_p2 * m2_p2
     m2_p3 = m2_p2 * m2
-    term0 = -c1 * m8 + c2 * mean_x * m7 + c3 * m2 * m6 - c4 * mean_x_p2 * m6
+    term0 = c2 * mean_x * m7 - c1 * m8 + c3 * m2 * m6 - c4 * mean_x_p2 * m6
     term0 += c5 * m3 * m5 - c6 * mean_x * m2 * m5 + c7 * mean_x_p3 * m5 + c8 * m4_p2
     term0 += -c9 * mean_x * m3 * m4 - c10 * m2_p2 * m4 + c11 * mean_x_p2 * m2 * m4
     term0 += -c12 * mean_x_p4 * m4 - c13 * m2 * m3_p2 + c14 * mean_x_p2 * m3_p2
@@ -2515,7 +2515,7 @@ def _terms_polykay_2_2_1_1_1_1(given: _Inputs) -> Iterator[Any]:
     m3_p2 = m3 * m3
     m2_p4 = m2_p2 * m2_p2
     m2_p3 = m2_p2 * m2
-    term0 = -c1 * m8 + c2 * mean_x * m7 + c3 * m2 * m6 - c4 * mean_x_p2 * m6
+    term0 = c2 * mean_x * m7 - c1 * m8 + c3 * m2 * m6 - c4 * mean_x_p2 * m6
     term0 += c5 * m3 * m5 - c6 * mean_x * m2 * m5 + c7 * mean_x_p3 * m5 + c8 * m4_p2
     term0 += -c9 * mean_x * m3 * m4 - c10 * m2_p2 * m4 + c11 * mean_x_p2 * m2 * m4
     term0 += -c12 * mean_x_p4 * m4 - c13 * m2 * m3_p2 + c14 * mean_x_p2 * m3_p2
@@ -2619,7 +2619,7 @@ def _terms_polykay_1_1_1_1_1_1_1_1(given: _Inputs) -> Iterator[Any]:
     m2_p3 = m2_p2 * m2
     mean_x_p6 = mean_x_p3 * mean_x_p3
     mean_x_p8 = mean_x_p4 * mean_x_p4
-    term0 = -c1 * m8 + c2 * mean_x * m7 + c3 * m2 * m6 - c4 * mean_x_p2 * m6
+    term0 = c2 * mean_x * m7 - c1 * m8 + c3 * m2 * m6 - c4 * mean_x_p2 * m6
     term0 += c5 * m3 * m5 - c6 * mean_x * m2 * m5 + c7 * mean_x_p3 * m5 + c8 * m4_p2
     term0 += -c9 * mean_x * m3 * m4 - c10 * m2_p2 * m4 + c11 * mean_x_p2 * m2 * m4
     term0 += -c12 * mean_x_p4 * m4 - c13 * m2 * m3_p2 + c14 * mean_x_p2 * m3_p2
@@ -2641,7 +2641,7 @@ def _terms_central_product_4_1(given: _Inputs) -> Iterator[Any]:
     m4 = given.central(4)
     m2 = given.central(2)
     m3 = given.central(3)
-    yield -c1 * m5 + c2 * mean_x * m4 + c3 * m2 * m3 - c4 * mean_x * m2**2
+    yield c2 * mean_x * m4 - c1 * m5 + c3 * m2 * m3 - c4 * mean_x * m2**2
 
 
 def _terms_central_product_5_1(given: _Inputs) -> Iterator[Any]:
@@ -2659,7 +2659,7 @@ def _terms_central_product_5_1(given: _Inputs) -> Iterator[Any]:
     m2 = given.central(2)
     m4 = given.central(4)
     m3 = given.central(3)
-    term0 = -c1 * m6 + c2 * mean_x * m5 + c3 * m2 * m4 + c4 * m3**2
+    term0 = c2 * mean_x * m5 - c1 * m6 + c3 * m2 * m4 + c4 * m3**2
     term0 += -c5 * mean_x * m2 * m3 - c6 * m2**3
     yield term0
 
@@ -2675,7 +2675,7 @@ def _terms_central_product_4_2(given: _Inputs) -> Iterator[Any]:
     m2 = given.central(2)
     m4 = given.central(4)
     m3 = given.central(3)
-    yield -c1 * m6 + c2 * m2 * m4 + c3 * m3**2 - c4 * m2**3
+    yield c2 * m2 * m4 - c1 * m6 + c3 * m3**2 - c4 * m2**3
 
 
 def _terms_central_product_4_1_1(given: _Inputs) -> Iterator[Any]:
@@ -2719,7 +2719,7 @@ def _terms_central_product_6_1(given: _Inputs) -> Iterator[Any]:
     m5 = given.central(5)
     m3 = given.central(3)
     m4 = given.central(4)
-    term0 = -c1 * m7 + c2 * mean_x * m6 + c3 * m2 * m5 + c4 * m3 * m4
+    term0 = c2 * mean_x * m6 - c1 * m7 + c3 * m2 * m5 + c4 * m3 * m4
     term0 += -c5 * mean_x * m2 * m4 - c6 * mean_x * m3**2 - c7 * m2**2 * m3
     term0 += c8 * mean_x * m2**3
     yield term0
@@ -2737,7 +2737,7 @@ def _terms_central_product_5_2(given: _Inputs) -> Iterator[Any]:
     m5 = given.central(5)
     m3 = given.central(3)
     m4 = given.central(4)
-    yield -c1 * m7 + c2 * m2 * m5 + c3 * m3 * m4 - c4 * m2**2 * m3
+    yield c2 * m2 * m5 - c1 * m7 + c3 * m3 * m4 - c4 * m2**2 * m3
 
 
 def _terms_central_product_4_3(given: _Inputs) -> Iterator[Any]:
@@ -2752,7 +2752,7 @@ def _terms_central_product_4_3(given: _Inputs) -> Iterator[Any]:
     m5 = given.central(5)
     m3 = given.central(3)
     m4 = given.central(4)
-    yield -c1 * m7 + c2 * m2 * m5 + c3 * m3 * m4 - c4 * m2**2 * m3
+    yield c2 * m2 * m5 - c1 * m7 + c3 * m3 * m4 - c4 * m2**2 * m3
 
 
 def _terms_central_product_5_1_1(given: _Inputs) -> Iterator[Any]:
@@ -2827,7 +2827,7 @@ def _terms_central_product_4_1_1_1(given: _Inputs) -> Iterator[Any]:
     m5 = given.central(5)
     m3 = given.central(3)
     m4 = given.central(4)
-    term0 = -c1 * m7 + c2 * mean_x * m6 + c3 * m2 * m5 - c4 * mean_x**2 * m5
+    term0 = c2 * mean_x * m6 - c1 * m7 + c3 * m2 * m5 - c4 * mean_x**2 * m5
     term0 += c5 * m3 * m4 - c6 * mean_x * m2 * m4 + c7 * mean_x**3 * m4
     term0 += -c8 * mean_x * m3**2 - c9 * m2**2 * m3 + c10 * mean_x**2 * m2 * m3
     term0 += c11 * mean_x * m2**3 - c12 * mean_x**3 * m2**2
@@ -2863,7 +2863,7 @@ def _terms_central_product_7_1(given: _Inputs) -> Iterator[Any]:
     m3 = given.central(3)
     m5 = given.central(5)
     m4 = given.central(4)
-    term0 = -c1 * m8 + c2 * mean_x * m7 + c3 * m2 * m6 + c4 * m3 * m5
+    term0 = c2 * mean_x * m7 - c1 * m8 + c3 * m2 * m6 + c4 * m3 * m5
     term0 += -c5 * mean_x * m2 * m5 + c6 * m4**2 - c7 * mean_x * m3 * m4
     term0 += -c8 * m2**2 * m4 - c9 * m2 * m3**2 + c10 * mean_x * m2**2 * m3
     term0 += c11 * m2**4
@@ -2890,7 +2890,7 @@ def _terms_central_product_6_2(given: _Inputs) -> Iterator[Any]:
     m3 = given.central(3)
     m5 = given.central(5)
     m4 = given.central(4)
-    term0 = -c1 * m8 + c2 * m2 * m6 + c3 * m3 * m5 + c4 * m4**2 - c5 * m2**2 * m4
+    term0 = c2 * m2 * m6 - c1 * m8 + c3 * m3 * m5 + c4 * m4**2 - c5 * m2**2 * m4
     term0 += -c6 * m2 * m3**2 + c7 * m2**4
     yield term0
 
@@ -2915,7 +2915,7 @@ def _terms_central_product_5_3(given: _Inputs) -> Iterator[Any]:
     m3 = given.central(3)
     m5 = given.central(5)
     m4 = given.central(4)
-    term0 = -c1 * m8 + c2 * m2 * m6 + c3 * m3 * m5 + c4 * m4**2 - c5 * m2**2 * m4
+    term0 = c2 * m2 * m6 - c1 * m8 + c3 * m3 * m5 + c4 * m4**2 - c5 * m2**2 * m4
     term0 += -c6 * m2 * m3**2 + c7 * m2**4
     yield term0
 
@@ -2940,7 +2940,7 @@ def _terms_central_product_4_4(given: _Inputs) -> Iterator[Any]:
     m3 = given.central(3)
     m5 = given.central(5)
     m4 = given.central(4)
-    term0 = -c1 * m8 + c2 * m2 * m6 + c3 * m3 * m5 + c4 * m4**2 - c5 * m2**2 * m4
+    term0 = c2 * m2 * m6 - c1 * m8 + c3 * m3 * m5 + c4 * m4**2 - c5 * m2**2 * m4
     term0 += -c6 * m2 * m3**2 + c7 * m2**4
     yield term0
 
@@ -3105,7 +3105,7 @@ def _terms_central_product_5_1_1_1(given: _Inputs) -> Iterator[Any]:
     m3_p2 = m3 * m3
     m2_p4 = m2_p2 * m2_p2
     m2_p3 = m2_p2 * m2
-    term0 = -c1 * m8 + c2 * mean_x * m7 + c3 * m2 * m6 - c4 * mean_x_p2 * m6
+    term0 = c2 * mean_x * m7 - c1 * m8 + c3 * m2 * m6 - c4 * mean_x_p2 * m6
     term0 += c5 * m3 * m5 - c6 * mean_x * m2 * m5 + c7 * mean_x_p3 * m5 + c8 * m4_p2
     term0 += -c9 * mean_x * m3 * m4 - c10 * m2_p2 * m4 + c11 * mean_x_p2 * m2 * m4
     term0 += -c12 * m2 * m3_p2 + c13 * mean_x_p2 * m3_p2 + c14 * mean_x * m2_p2 * m3
@@ -3145,7 +3145,7 @@ def _terms_central_product_4_2_1_1(given: _Inputs) -> Iterator[Any]:
     m3_p2 = m3 * m3
     m2_p4 = m2_p2 * m2_p2
     m2_p3 = m2_p2 * m2
-    term0 = -c1 * m8 + c2 * mean_x * m7 + c3 * m2 * m6 - c4 * mean_x_p2 * m6
+    term0 = c2 * mean_x * m7 - c1 * m8 + c3 * m2 * m6 - c4 * mean_x_p2 * m6
     term0 += c5 * m3 * m5 - c6 * mean_x * m2 * m5 + c7 * m4_p2
     term0 += -c8 * mean_x * m3 * m4 - c9 * m2_p2 * m4 + c10 * mean_x_p2 * m2 * m4
     term0 += -c11 * m2 * m3_p2 + c12 * mean_x_p2 * m3_p2 + c13 * mean_x * m2_p2 * m3
@@ -3206,7 +3206,7 @@ def _terms_kstat_variance_1(given: _Inputs) -> Iterator[Any]:
     n = given.size()
     c1 = float(1 / (n - 1))
     m2 = given.central(2)
-    yield m2 * c1
+    yield c1 * m2
 
 
 def _terms_kstat_variance_2(given: _Inputs) -> Iterator[Any]:

@@ -2094,7 +2094,7 @@ def _terms_bootstrap_cumulant_of_mean_2(given: _Inputs) -> Iterator[Any]:
     n = given.size()
     c1 = float(1 / n)
     m2 = given.central(2)
-    yield m2 * c1
+    yield c1 * m2
 
 
 def _terms_bootstrap_cumulant_of_mean_3(given: _Inputs) -> Iterator[Any]:
@@ -2102,7 +2102,7 @@ def _terms_bootstrap_cumulant_of_mean_3(given: _Inputs) -> Iterator[Any]:
     n = given.size()
     c1 = float(1 / n**2)
     m3 = given.central(3)
-    yield m3 * c1
+    yield c1 * m3
 
 
 def _terms_bootstrap_cumulant_of_mean_4(given: _Inputs) -> Iterator[Any]:
@@ -2145,7 +2145,7 @@ def _terms_bootstrap_cumulant_of_var_1(given: _Inputs) -> Iterator[Any]:
     n = given.size()
     c1 = float((n - 1) / n)
     m2 = given.central(2)
-    yield m2 * c1
+    yield c1 * m2
 
 
 def _terms_bootstrap_cumulant_of_var_2(given: _Inputs) -> Iterator[Any]:
@@ -2199,7 +2199,7 @@ def _terms_subsample_cumulant_of_mean_2(given: _Inputs) -> Iterator[Any]:
     u = given.inverse_population()
     c1 = float((1 - n * u) / (n * (1 - u)))
     m2 = given.central(2)
-    yield m2 * c1
+    yield c1 * m2
 
 
 def _terms_subsample_cumulant_of_mean_3(given: _Inputs) -> Iterator[Any]:
@@ -2208,7 +2208,7 @@ def _terms_subsample_cumulant_of_mean_3(given: _Inputs) -> Iterator[Any]:
     u = given.inverse_population()
     c1 = float((1 - n * u) * (1 - 2 * n * u) / (n**2 * (1 - u) * (1 - 2 * u)))
     m3 = given.central(3)
-    yield m3 * c1
+    yield c1 * m3
 
 
 def _terms_subsample_cumulant_of_mean_4(given: _Inputs) -> Iterator[Any]:
@@ -2314,7 +2314,7 @@ def _terms_subsample_cumulant_of_var_1(given: _Inputs) -> Iterator[Any]:
     u = given.inverse_population()
     c1 = float((n - 1) / (n * (1 - u)))
     m2 = given.central(2)
-    yield m2 * c1
+    yield c1 * m2
 
 
 def _terms_subsample_cumulant_of_var_2(given: _Inputs) -> Iterator[Any]:

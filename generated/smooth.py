@@ -2131,7 +2131,7 @@ def _terms_sd(given: _Inputs) -> Iterator[Any]:
     m4 = given.central(4)
     m2_nz = _nonzero(m2)
     b4 = m4 / m2_nz**2
-    yield s * c1 * (b4 + 3) / 8
+    yield c1 * s * (b4 + 3) / 8
 
     c2 = float((1 - n * u) * (2 - n * u) / ((n - 1) * (n - 2)))
     c3 = float((1 - n * u) * (1 - u) * (1 - n * u + u) / ((n - 1) * (n - 2)))
@@ -2176,7 +2176,7 @@ def _terms_sd(given: _Inputs) -> Iterator[Any]:
     b4_p3 = b4_p2 * b4
     t5 = 21 * b4_p3 - 35 * b4_p2 + 112 * b3_p2 * b4 + 55 * b4 + 80 * b3_p2
     t5 += 23
-    yield -s * (72 * c4 * t2 - 8 * c5 * t3 + 8 * c6 * t4 - 15 * c7 * t5) / 1024
+    yield s * (8 * c5 * t3 - 72 * c4 * t2 - 8 * c6 * t4 + 15 * c7 * t5) / 1024
 
 
 def _terms_sd_variance(given: _Inputs) -> Iterator[Any]:
@@ -2188,7 +2188,7 @@ def _terms_sd_variance(given: _Inputs) -> Iterator[Any]:
     m2 = given.central(2)
     m2_nz = _nonzero(m2)
     b4 = m4 / m2_nz**2
-    yield m2 * c1 * (b4 - 1) / 4
+    yield c1 * m2 * (b4 - 1) / 4
 
     c2 = float((1 - n * u) / n**2)
     c3 = float(u * (1 - n * u) / n)
@@ -2285,7 +2285,7 @@ def _terms_cv(given: _Inputs) -> Iterator[Any]:
     m4 = given.central(4)
     b4 = m4 / m2_nz**2
     t1 = b4 + 4 * s * b3 / mean_x_nz - 8 * m2 / mean_x_nz**2 + 3
-    yield s * c1 * t1 / (8 * mean_x_nz)
+    yield c1 * s * t1 / (8 * mean_x_nz)
 
     c2 = float((1 - n * u) * (2 - n * u) / ((n - 1) * (n - 2)))
     c3 = float((1 - n * u) * (1 - u) * (1 - n * u + u) / ((n - 1) * (n - 2)))
@@ -2370,8 +2370,8 @@ def _terms_cv(given: _Inputs) -> Iterator[Any]:
     t6 += 1088 * s_p3 * b3 / mean_x_nz_p3 + 620 * s * b3 / mean_x_nz
     t6 += -5120 * m2_p3 / mean_x_nz_p6 + 2432 * m2_p2 / mean_x_nz_p4
     t6 += 488 * m2 / mean_x_nz_p2 + 115
-    t7 = 24 * c4 * t3 - 8 * c5 * t4 + 8 * c6 * t5 - 3 * c7 * t6
-    yield -s * t7 / (1024 * mean_x_nz)
+    t7 = 8 * c5 * t4 - 24 * c4 * t3 - 8 * c6 * t5 + 3 * c7 * t6
+    yield s * t7 / (1024 * mean_x_nz)
 
 
 def _terms_cv_variance(given: _Inputs) -> Iterator[Any]:
@@ -2390,7 +2390,7 @@ def _terms_cv_variance(given: _Inputs) -> Iterator[Any]:
     s = np.sqrt(m2)
     mean_x_nz = _nonzero(given.snap(mean_x, s))
     t1 = b4 - 4 * s * b3 / mean_x_nz + 4 * m2 / mean_x_nz**2 - 1
-    yield m2 * c1 * t1 / (4 * mean_x_nz**2)
+    yield c1 * m2 * t1 / (4 * mean_x_nz**2)
 
     c2 = float((1 - n * u) / n**2)
     c3 = float(u * (1 - n * u) / n)
@@ -2709,7 +2709,7 @@ def _terms_snr(given: _Inputs) -> Iterator[Any]:
     t2 += -2 * mean_x / s_nz
     t3 = 35 * mean_x * b4**2 / s_nz - 40 * b3 * b4 - 30 * mean_x * b4 / s_nz
     t3 += 80 * mean_x * b3**2 / s_nz - 56 * b3 + 43 * mean_x / s_nz
-    yield -c2 * t2 / 16 + 3 * c3 * t3 / 128
+    yield 3 * c3 * t3 / 128 - c2 * t2 / 16
 
     c4 = float((1 - n * u) * (1 - u) * (1 - n * u + u) / _falling(n - 1, 3))
     c5 = float(
@@ -3041,7 +3041,7 @@ def _terms_skewness(given: _Inputs) -> Iterator[Any]:
     t7 = 396 * b4_p2 * b5 - 504 * b4 * b5 + 576 * b3_p2 * b5 + 300 * b5
     t7 += -429 * b3 * b4_p3 + 963 * b3 * b4_p2 - 1584 * b3_p3 * b4
     t7 += -495 * b3 * b4 - 1040 * b3_p3 - 743 * b3
-    term3 = -45 * c4 * t4 / 128 + 5 * c5 * t5 / 128 - 15 * c6 * t6 / 128
+    term3 = 5 * c5 * t5 / 128 - 45 * c4 * t4 / 128 - 15 * c6 * t6 / 128
     term3 += 105 * c7 * t7 / 1024
     yield term3
 
@@ -3318,7 +3318,7 @@ def _terms_kurtosis(given: _Inputs) -> Iterator[Any]:
     t6 += 120 * b3 * b4 * b5 + 24 * b3 * b5 - 35 * b4_p4 + 65 * b4_p3
     t6 += -240 * b3_p2 * b4_p2 - 33 * b4_p2 - 48 * b3_p2 * b4 + 10 * b4
     t6 += -160 * b3_p4 - 220 * b3_p2 - 39
-    yield -9 * c4 * t3 + c5 * t4 - 2 * c6 * t5 + 3 * c7 * t6
+    yield c5 * t4 - 9 * c4 * t3 - 2 * c6 * t5 + 3 * c7 * t6
 
 
 def _terms_kurtosis_variance(given: _Inputs) -> Iterator[Any]:
@@ -3543,12 +3543,12 @@ def _terms_inverse_mean(given: _Inputs) -> Iterator[Any]:
     n = given.size()
     u = given.inverse_population()
     c1 = float((1 - n * u) / (n - 1))
-    yield -m2 * c1 / mean_x_nz**3
+    yield -c1 * m2 / mean_x_nz**3
 
     c2 = float((1 - n * u) * (2 - n * u) / ((n - 1) * (n - 2)))
     c3 = float((1 - n * u) * (1 - u) * (1 - n * u + u) / ((n - 1) * (n - 2)))
     m3 = given.central(3)
-    yield -(c2 * m3 - 3 * c3 * m2**2 / mean_x_nz) / mean_x_nz**4
+    yield (3 * c3 * m2**2 / mean_x_nz - c2 * m3) / mean_x_nz**4
 
     c4 = float(
         (1 - n * u) * (6 - 6 * n * u + n**2 * u**2 + n * u**2) / _falling(n - 1, 3)
@@ -3566,9 +3566,9 @@ def _terms_inverse_mean(given: _Inputs) -> Iterator[Any]:
     )
     c7 = float((1 - n * u) * (1 - u) * (1 - n * u + u) / _falling(n - 1, 3))
     m4 = given.central(4)
-    t1 = c4 * m4 - 10 * c5 * m2 * m3 / mean_x_nz + 15 * c6 * m2**3 / mean_x_nz**2
-    t1 += -9 * c7 * m2**2
-    yield -t1 / mean_x_nz**5
+    t1 = 10 * c5 * m2 * m3 / mean_x_nz - c4 * m4
+    t1 += -15 * c6 * m2**3 / mean_x_nz**2 + 9 * c7 * m2**2
+    yield t1 / mean_x_nz**5
 
 
 def _terms_inverse_mean_variance(given: _Inputs) -> Iterator[Any]:
@@ -3580,7 +3580,7 @@ def _terms_inverse_mean_variance(given: _Inputs) -> Iterator[Any]:
     m2 = given.central(2)
     s = np.sqrt(m2)
     mean_x_nz = _nonzero(given.snap(mean_x, s))
-    yield m2 * c1 / mean_x_nz**4
+    yield c1 * m2 / mean_x_nz**4
 
     c2 = float((1 - n * u) / n**2)
     c3 = float(u * (1 - n * u) / n)
@@ -3659,7 +3659,7 @@ def _terms_ratio(given: _Inputs) -> Iterator[Any]:
     m03 = given.central(0, 3)
     m12 = given.central(1, 2)
     t2 = mean_x * m03 / mean_y_nz - m12
-    yield -(c2 * t2 - 3 * c3 * m02 * t1 / mean_y_nz) / mean_y_nz**3
+    yield (3 * c3 * m02 * t1 / mean_y_nz - c2 * t2) / mean_y_nz**3
 
     c4 = float((1 - n * u) * (1 - u) * (1 - n * u + u) / _falling(n - 1, 3))
     c5 = float(
@@ -3690,11 +3690,11 @@ def _terms_ratio_variance(given: _Inputs) -> Iterator[Any]:
     n = given.size()
     u = given.inverse_population()
     c1 = float((1 - n * u) / n)
-    mean_x = given.mean(0)
     mean_y = given.mean(1)
     m02 = given.central(0, 2)
     s_y = np.sqrt(m02)
     mean_y_nz = _nonzero(given.snap(mean_y, s_y))
+    mean_x = given.mean(0)
     m11 = given.central(1, 1)
     m20 = given.central(2, 0)
     t1 = mean_x**2 * m02 / mean_y_nz**2 - 2 * mean_x * m11 / mean_y_nz + m20
@@ -3908,12 +3908,12 @@ def _terms_ratio_independent(given: _Inputs) -> Iterator[Any]:
     n2 = given.size(sample=1)
     u2 = given.inverse_population(sample=1)
     c1 = float((1 - n2 * u2) / (-1 + n2))
-    yield -mean_x * m2_y * c1 / mean_y_nz**3
+    yield -c1 * mean_x * m2_y / mean_y_nz**3
 
     c2 = float((1 - n2 * u2) * (2 - n2 * u2) / ((-1 + n2) * (-2 + n2)))
     c3 = float((1 - n2 * u2) * (1 - u2) * (1 + u2 - n2 * u2) / ((-1 + n2) * (-2 + n2)))
     m3_y = given.central(3, sample=1)
-    yield -mean_x * (c2 * m3_y - 3 * c3 * m2_y**2 / mean_y_nz) / mean_y_nz**4
+    yield mean_x * (3 * c3 * m2_y**2 / mean_y_nz - c2 * m3_y) / mean_y_nz**4
 
     c4 = float(
         (1 - n2 * u2)
@@ -3937,9 +3937,9 @@ def _terms_ratio_independent(given: _Inputs) -> Iterator[Any]:
     )
     c7 = float((1 - n2 * u2) * (1 - u2) * (1 + u2 - n2 * u2) / _falling(-1 + n2, 3))
     m4_y = given.central(4, sample=1)
-    t1 = c4 * m4_y - 10 * c5 * m2_y * m3_y / mean_y_nz
-    t1 += 15 * c6 * m2_y**3 / mean_y_nz**2 - 9 * c7 * m2_y**2
-    yield -mean_x * t1 / mean_y_nz**5
+    t1 = 10 * c5 * m2_y * m3_y / mean_y_nz - c4 * m4_y
+    t1 += -15 * c6 * m2_y**3 / mean_y_nz**2 + 9 * c7 * m2_y**2
+    yield mean_x * t1 / mean_y_nz**5
 
 
 def _terms_ratio_independent_variance(given: _Inputs) -> Iterator[Any]:
@@ -4131,7 +4131,7 @@ def _terms_corr(given: _Inputs) -> Iterator[Any]:
     t3 += -32 * b30 * b03 + 48 * b11 * b12_p2 - 160 * b21 * b12
     t3 += 96 * b11 * b30 * b12 + 48 * b11 * b21_p2 - 288 * b30 * b21
     t3 += 240 * b11 * b30_p2 + 64 * b11_p3 - 64 * b11
-    yield -c2 * t2 / 16 + c3 * t3 / 128
+    yield c3 * t3 / 128 - c2 * t2 / 16
 
     c4 = float((1 - n * u) * (1 - u) * (1 - n * u + u) / _falling(n - 1, 3))
     c5 = float(
@@ -7038,7 +7038,7 @@ def _terms_corr_squared(given: _Inputs) -> Iterator[Any]:
     t3 += 4 * b11_p2 * b30 * b12 + 2 * b30 * b12 + 2 * b11_p2 * b21_p2
     t3 += 4 * b21_p2 - 12 * b11 * b30 * b21 + 6 * b11_p2 * b30_p2 + 2 * b11_p4
     t3 += -3 * b11_p2 + 1
-    yield -c2 * t2 + c3 * t3
+    yield c3 * t3 - c2 * t2
 
     c4 = float((1 - n * u) * (1 - u) * (1 - n * u + u) / _falling(n - 1, 3))
     c5 = float(
@@ -7228,7 +7228,7 @@ def _terms_corr_squared_variance(given: _Inputs) -> Iterator[Any]:
     b04 = m04 / m02_nz**2
     t1 = b11**2 * b04 - 4 * b11 * b13 + 2 * b11**2 * b22 + 4 * b22
     t1 += -4 * b11 * b31 + b11**2 * b40
-    yield b11**2 * c1 * t1
+    yield c1 * b11**2 * t1
 
     c2 = float((1 - n * u) / n**2)
     c3 = float(u * (1 - n * u) / n)
@@ -11115,7 +11115,7 @@ def _terms_slope(given: _Inputs) -> Iterator[Any]:
     t6 += 6 * m11 * b40_p2 + 12 * b30 * m21 * b40 / s_x_nz
     t6 += -20 * m11 * b30_p2 * b40 - 4 * m11 * b40 + 6 * b30 * m21 / s_x_nz
     t6 += -6 * m11 * b30_p2
-    yield -(3 * c4 * t3 - c5 * t4 + c6 * t5 - 3 * c7 * t6) / m20_nz
+    yield (c5 * t4 - 3 * c4 * t3 - c6 * t5 + 3 * c7 * t6) / m20_nz
 
 
 def _terms_slope_variance(given: _Inputs) -> Iterator[Any]:
@@ -11520,7 +11520,7 @@ def _terms_geometric_mean(given: _Inputs) -> Iterator[Any]:
     u = given.inverse_population()
     c1 = float((1 - n * u) / (n - 1))
     m2 = given.central(2)
-    yield -m2 * exp1 * c1 / 2
+    yield -c1 * m2 * exp1 / 2
 
     c2 = float((1 - n * u) * (2 - n * u) / ((n - 1) * (n - 2)))
     c3 = float((1 - n * u) * (1 - u) * (1 - n * u + u) / ((n - 1) * (n - 2)))
@@ -11543,7 +11543,7 @@ def _terms_geometric_mean(given: _Inputs) -> Iterator[Any]:
     )
     c7 = float((1 - n * u) * (1 - u) * (1 - n * u + u) / _falling(n - 1, 3))
     m4 = given.central(4)
-    yield -exp1 * (2 * c4 * m4 + 4 * c5 * m2 * m3 + c6 * m2**3 - 18 * c7 * m2**2) / 48
+    yield exp1 * (18 * c7 * m2**2 - 2 * c4 * m4 - 4 * c5 * m2 * m3 - c6 * m2**3) / 48
 
 
 def _terms_geometric_mean_variance(given: _Inputs) -> Iterator[Any]:
@@ -11554,13 +11554,13 @@ def _terms_geometric_mean_variance(given: _Inputs) -> Iterator[Any]:
     m2 = given.central(2)
     mean_h1 = given.mean(0)
     exp1 = np.exp(mean_h1)
-    yield m2 * exp1**2 * c1
+    yield c1 * m2 * exp1**2
 
     c2 = float((1 - n * u) / n**2)
     c3 = float(u * (1 - n * u) / n)
     m3 = given.central(3)
     t1 = 4 * m3 + 3 * m2**2 - 2 * m2
-    yield -(exp1**2) * (c2 * t1 - c3 * (2 * m3 + 3 * m2**2)) / 2
+    yield exp1**2 * (c3 * (2 * m3 + 3 * m2**2) - c2 * t1) / 2
 
     c4 = float((1 - n * u) / n**3)
     c5 = float(u * (1 - n * u) / n**2)
@@ -11590,7 +11590,7 @@ def _terms_geometric_mean_variance(given: _Inputs) -> Iterator[Any]:
     t7 += -704 * m2 * m3 + 45 * m2_p4 - 534 * m2_p3 + 210 * m2_p2
     t8 = 6 * m5 + 30 * m2 * m4 + 20 * m3_p2 + 60 * m2_p2 * m3 - 60 * m2 * m3
     t8 += 15 * m2_p4 - 90 * m2_p3
-    yield -exp1_p2 * (c7 * t5 - c8 * t6 + c9 * t7 - c10 * t8) / 24
+    yield exp1_p2 * (c8 * t6 - c7 * t5 - c9 * t7 + c10 * t8) / 24
 
 
 def _terms_binder(given: _Inputs) -> Iterator[Any]:
@@ -11614,7 +11614,7 @@ def _terms_binder(given: _Inputs) -> Iterator[Any]:
     t2 = 3 * m4 / mean_h1_nz - 4 * m2 * m3 / mean_h1_nz**2 + 2 * m3
     t2 += -3 * m2**2 / mean_h1_nz
     t3 = 4 * m3 / mean_h1_nz - 5 * m2**2 / mean_h1_nz**2 + 3 * m2
-    yield -(c2 * t2 - 3 * c3 * m2 * t3 / mean_h1_nz) / (3 * mean_h1_nz**3)
+    yield (3 * c3 * m2 * t3 / mean_h1_nz - c2 * t2) / (3 * mean_h1_nz**3)
 
     c4 = float((1 - n * u) * (1 - u) * (1 - n * u + u) / _falling(n - 1, 3))
     c5 = float(
@@ -11653,11 +11653,11 @@ def _terms_binder_variance(given: _Inputs) -> Iterator[Any]:
     n = given.size()
     u = given.inverse_population()
     c1 = float((1 - n * u) / n)
-    m4 = given.central(4)
     mean_h1 = given.mean(0)
     m2 = given.central(2)
     s = np.sqrt(m2)
     mean_h1_nz = _nonzero(given.snap(mean_h1, s))
+    m4 = given.central(4)
     m3 = given.central(3)
     t1 = m4 - 4 * m2 * m3 / mean_h1_nz + 4 * m2**3 / mean_h1_nz**2 - m2**2
     yield c1 * t1 / (9 * mean_h1_nz**4)
@@ -11798,7 +11798,7 @@ def _terms_return_period(given: _Inputs) -> Iterator[Any]:
     c3 = float((1 - n * u_) * (1 - u_) * (1 - n * u_ + u_) / ((n - 1) * (n - 2)))
     t1 = 2 - 3 / mean_h1_nz + 1 / mean_h1_nz**2
     t2 = 1 - 2 / mean_h1_nz + 1 / mean_h1_nz**2
-    yield -(c2 * t1 - 3 * c3 * t2) / mean_h1_nz
+    yield (3 * c3 * t2 - c2 * t1) / mean_h1_nz
 
     c4 = float((1 - n * u_) * (1 - u_) * (1 - n * u_ + u_) / _falling(n - 1, 3))
     c5 = float(
@@ -11839,7 +11839,7 @@ def _terms_return_period_variance(given: _Inputs) -> Iterator[Any]:
     c3 = float(u_ * (1 - n * u_) / n)
     t1 = 1 - 5 / mean_h1_nz + 4 / mean_h1_nz**2
     t2 = 2 - 5 / mean_h1_nz + 3 / mean_h1_nz**2
-    yield -(c2 * t1 - 2 * c3 * t2) / mean_h1_nz**2
+    yield (2 * c3 * t2 - c2 * t1) / mean_h1_nz**2
 
     c4 = float((1 - n * u_) / n**3)
     c5 = float(u_ * (1 - n * u_) / n**2)
@@ -11862,9 +11862,9 @@ def _terms_return_period_variance(given: _Inputs) -> Iterator[Any]:
     t8 += 372 / mean_h1_nz_p4
     t9 = 13 - 109 / mean_h1_nz + 282 / mean_h1_nz_p2 - 291 / mean_h1_nz_p3
     t9 += 105 / mean_h1_nz_p4
-    t10 = c7 * t6 / mean_h1_nz_p2 + 2 * c8 * t7 / mean_h1_nz + c9 * t8
-    t10 += -2 * c10 * t9
-    yield -t10 / mean_h1_nz_p2
+    t10 = 2 * c10 * t9 - c7 * t6 / mean_h1_nz_p2 - 2 * c8 * t7 / mean_h1_nz
+    t10 += -c9 * t8
+    yield t10 / mean_h1_nz_p2
 
 
 def _terms_mean_excess(given: _Inputs) -> Iterator[Any]:
@@ -11889,7 +11889,7 @@ def _terms_mean_excess(given: _Inputs) -> Iterator[Any]:
     t2 += -3 * mean_h1 / mean_h2_nz + mean_h1 / mean_h2_nz**2
     t3 = m11 / mean_h2_nz - m11 / mean_h2_nz**2 + mean_h1
     t3 += -2 * mean_h1 / mean_h2_nz + mean_h1 / mean_h2_nz**2
-    yield -(c2 * t2 - 3 * c3 * t3) / mean_h2_nz
+    yield (3 * c3 * t3 - c2 * t2) / mean_h2_nz
 
     c4 = float((1 - n * u_) * (1 - u_) * (1 - n * u_ + u_) / _falling(n - 1, 3))
     c5 = float(
@@ -11927,11 +11927,11 @@ def _terms_mean_excess_variance(given: _Inputs) -> Iterator[Any]:
     n = given.size()
     u_ = given.inverse_population()
     c1 = float((1 - n * u_) / n)
-    mean_h1 = given.mean(0)
     mean_h2 = given.mean(1)
     m02 = given.central(0, 2)
     s_h2 = np.sqrt(m02)
     mean_h2_nz = _nonzero(given.snap(mean_h2, s_h2))
+    mean_h1 = given.mean(0)
     m11 = given.central(1, 1)
     m20 = given.central(2, 0)
     t1 = 2 * mean_h1 * m11 / mean_h2_nz - m20 + mean_h1**2
@@ -11975,7 +11975,7 @@ def _terms_mean_excess_variance(given: _Inputs) -> Iterator[Any]:
     t6 += 11 * m20 / mean_h2_nz_p2 - 11 * mean_h1_p2
     t6 += 53 * mean_h1_p2 / mean_h2_nz - 76 * mean_h1_p2 / mean_h2_nz_p2
     t6 += 34 * mean_h1_p2 / mean_h2_nz_p3
-    yield -(c4 * t4 / mean_h2_nz + 2 * c5 * t5 - c6 * t6) / mean_h2_nz_p2
+    yield (c6 * t6 - c4 * t4 / mean_h2_nz - 2 * c5 * t5) / mean_h2_nz_p2
 
     c7 = float((1 - n * u_) / n**4)
     c8 = float(u_ * (1 - n * u_) / n**3)

@@ -19,6 +19,27 @@ ROOT = Path(__file__).parent.parent
 X = [1, 2, 4, 8, 15]
 Y = [3, 2, 7, 6, 12]
 
+EVERY_KIND = """
+[estimators]
+k = { target = "cumulant(x, r)", family = { name = "r", range = [1, 4] } }
+poly = { target = "cumulant_product(x, p)", family = { name = "p", partitions = 3 } }
+joint = { target = "central(c, r)", family = { name = "r", data = "c", vectors = [2, 2] } }
+total = { target = "N * mean(x)", finite = true, variance = true }
+sd = { target = "sd(x)", order = 2, orders = [1, 2], finite = "optional", variance = true }
+ratio = { target = "mean(x) / mean(y)", samples = [["y"], ["x"]], order = 2 }
+tail = { target = "mean(x > 1000 or x == u)**2 * (u > 0)", parameters = ["u"] }
+power = { target = "asin(mean(`a b`))**p / 10", parameters = ["p"], order = 2, form = "T" }
+far = { target = "sqrt(mean(x) - 100)", order = 2, form = "V" }
+safe = { target = "1 / mean(x)", bound = 7.5, smallest_term = true }
+capped = { target = "1 / mean(x)", bound = "b", parameters = ["b"], fallback = 3 }
+first = { target = "coefficient(sampling_mean(sd(x)), 1)", order = 1 }
+boot = { target = "sampling_mean(sd(x))", resample = "with", order = 2 }
+whole = { target = "sampling_var(mean(x))", resample = "without" }
+vast = { target = "exp(var(x))", order = 2, smallest_term = true }
+wide = { target = "mean(log(x * x))" }
+sub = { target = "sampling_var(var(x))", resample = "without" }
+"""
+
 
 def true_value(target, columns, parameters=None, **options):
     """The target's value by its definition, on columns taken as a population."""

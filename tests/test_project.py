@@ -4,49 +4,84 @@ import ast
 import os
 import shutil
 import sys
+from graphlib import TopologicalSorter
 
 import pytest
 
+from lowbias.backends import NAMES
 from support import ROOT, X, load, run
 
 LAYERS = """
 errors utilities combinatorics language algebra derivation notation
-codegen expression estimator tables quantiles parallel audit readers estimation simulation
-cli __main__
+codegen backends expression estimator quantiles parallel audit readers estimation simulation
+cli __main__ __init__
 """.split()
 
 
-def imports(path):
-    """Yield the top-level name in the package of everything that a file imports."""
-    folders = path.relative_to(ROOT / "generator").parts[:-1]
+SOURCE = ROOT / "generator"
+
+
+def imported(path):
+    """Yield the file of everything in the package that a file imports, at any time."""
     for node in ast.walk(ast.parse(path.read_text())):
         if isinstance(node, ast.Import):
             assert not any(alias.name.startswith("lowbias") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and not node.level:
+            assert not node.module.startswith("lowbias")
         elif isinstance(node, ast.ImportFrom):
-            assert node.level or not node.module.startswith("lowbias")
-            if node.level == len(folders) + 1:
-                names = [node.module] if node.module else [a.name for a in node.names]
-                yield from (name.partition(".")[0] for name in names)
+            base = path.parents[node.level - 1].joinpath(
+                *(node.module or "").split(".")
+            )
+            for alias in node.names if base.parent.name != "generated" else ():
+                places = (
+                    p
+                    for own in (base / alias.name, base)
+                    for p in (own.with_suffix(".py"), own / "__init__.py")
+                )
+                yield next(place for place in places if place.exists())
+
+
+def layer(path):
+    """The driver, which stored pickles hold in codegen/, stands above the back ends."""
+    if path == SOURCE / "codegen/driver.py":
+        return "backends"
+    return path.relative_to(SOURCE).parts[0].removesuffix(".py")
 
 
 def test_imports_run_one_way():
-    for path in (ROOT / "generator").rglob("*.py"):
-        own = path.relative_to(ROOT / "generator").parts[0].removesuffix(".py")
-        if own != "__init__":
-            lower = [*LAYERS[: LAYERS.index(own) + 1], "__version__", "generated"]
-            assert set(imports(path)) <= set(lower), path
+    graph = {path: set(imported(path)) for path in SOURCE.rglob("*.py")}
+    TopologicalSorter(graph).prepare()  # raises at a circle of files
+    for path, others in graph.items():
+        for other in others:
+            assert LAYERS.index(layer(other)) <= LAYERS.index(layer(path)), path
+
+
+def test_only_the_registry_and_verify_know_a_back_end():
+    own = {SOURCE / "backends" / name for name in NAMES}
+    for path in SOURCE.rglob("*.py"):
+        used = {
+            p.with_suffix("") for other in imported(path) for p in (other, other.parent)
+        }
+        if path.parent not in own and path.parent != SOURCE / "audit/verify":
+            assert not used & own, path
 
 
 def test_the_oracles_share_only_the_language():
     for path in (ROOT / "generator/audit/oracles").glob("*.py"):
-        assert set(imports(path)) <= {"language"}, path
+        assert {layer(p) for p in imported(path) if p.parent != path.parent} <= {
+            "language"
+        }, path
 
 
 def test_every_generated_module_has_its_spec():
     specs, modules = (
         {p.stem for p in ROOT.glob(f"generated/*.{e}")} for e in ("toml", "py")
     )
-    assert modules - {"__init__"} == specs >= {"moments", "finite", "joint", "smooth"}
+    assert (
+        modules - {"__init__"}
+        == specs
+        >= {"classic", "moments", "finite", "joint", "smooth"}
+    )
 
 
 @pytest.mark.parametrize("route", ["wheel", "git"])
@@ -87,6 +122,9 @@ def test_an_installed_copy_generates_a_module(route, tmp_path):
         *"generate --target cumulant(x,4) --name k4 -o k.py".split(),
         **outside,
     )
+    plain = "generate --target cumulant(x,4) --name k4 -o p.py --backend plain --tests"
+    run(*command, *plain.split(), **outside)
+    assert load(tmp_path / "p.py").k4(X) == pytest.approx(892.5)
     run(*command, *"report var(x) -o report.html".split(), **outside)
     assert load(tmp_path / "k.py").k4(X) == pytest.approx(892.5)
     for path in (ROOT / "generator").rglob("*"):

@@ -1,9 +1,12 @@
 """The back end for modules that compute with numpy, in float64."""
 
-from ..codegen.rows import threshold
+from ..codegen.rows import hidden_by_conditions, threshold
 from ..language.printer import ATOM, Printed
 from ..language.tree import (
     Node,
+    apply,
+    number,
+    operator_of,
 )
 from .protocol import Offers
 from .python.printers import NumpyPrinter
@@ -19,6 +22,11 @@ class _Formula(NumpyPrinter, FormulaPrinter):
 
 
 class _Feature(NumpyPrinter, FeaturePrinter):
+    def feature(self, node: Node) -> str:
+        """Keep a nan that arises in a condition. The run time sees to one in a column."""
+        hidden = (own for own in hidden_by_conditions(node) if operator_of(own))
+        return self(apply("+", node, *(apply("*", number(0), own) for own in hidden)))
+
     def test(self, op: str, args: tuple[Node, ...]) -> str:
         found = threshold(op, args)
         return self.compared(found) if found else super().test(op, args)

@@ -14,7 +14,6 @@ from ..language.functions import ELEMENTARY
 from ..language.tree import (
     Name,
     Node,
-    Number,
     Parameter,
     apply,
     children,
@@ -26,7 +25,7 @@ from ..language.tree import (
 from ..notation.arrange import Arranger, Product, common_factor, raised
 from ..notation.display import Display, ordered
 from ..notation.layout import is_variance, rank, standardised
-from .program import Block, Load, Section, Style
+from .program import Block, Load, Style
 from .weights import ExactWeights, FloatWeights
 
 _MANY_TERMS = 12  # in a level with more, powers get names of their own
@@ -76,8 +75,8 @@ class Builder(Arranger):
         self._values: dict[int, Name] = {}
         self._divisors: dict[int, Name] = {}
 
-    def section(self, name: str, level: Level) -> Section:
-        """Return one level, to be known by a name like this one."""
+    def level(self, name: str, level: Level) -> Node:
+        """Return the value of one level. If that is long, it has a name like this one."""
         long = sum(len(term.body) for term in level) > _MANY_TERMS
         self._names_powers = self.style.names_powers and long
         terms = ordered(level)
@@ -94,11 +93,7 @@ class Builder(Arranger):
             own * self._times(scale - shared, body)
             for own, (scale, body) in zip(weights, parts)
         ]
-        result = self._joined(name, common * self.monomial(shared), products)
-        simple = isinstance(result, (Name, Number))
-        return self.block.section(
-            result, result if simple else Name(self.block.names.fresh(name))
-        )
+        return self._joined(name, common * self.monomial(shared), products)
 
     def _scale_free(self, body: Poly) -> tuple[Monomial, Poly]:
         """Return a body as a power of its variances, and the rest in standard units."""

@@ -55,7 +55,7 @@ class Kernel:
             for s in self.statements()
             if isinstance(s.value, Load) and s.value.what in kinds
         }
-        return dict(sorted(found.items(), key=lambda pair: _rank(pair[1])))
+        return dict(sorted(found.items(), key=lambda pair: pair[1].rank))
 
     def parameters(self) -> set[str]:
         """Return the parameters of the formula, which need not be those of the rows."""
@@ -69,10 +69,6 @@ class Kernel:
         )
 
 
-def _rank(load: Load) -> tuple[int, ...]:
-    return load.sample, sum(load.key), *(-order for order in load.key)
-
-
 def kernel_of(
     function: Function,
     case: Case,
@@ -84,9 +80,14 @@ def kernel_of(
     formula = case.levels()
     block = Block(Names([*taken, *parameters.values()]), style.width)
     builder = Builder(formula, style, block, parameters)
-    names = ["plug_in"] * (case.target.options.bound is not None)
-    names += [f"term{k}" for k in range(len(case.formula.levels))]
-    terms = tuple(map(builder.section, names, formula.levels))
+    levels, terms = list(formula.levels), []
+    if (
+        case.target.options.bound is not None
+    ):  # named, as the series often begins with it
+        plug_in = block.named("plug_in", builder.level("plug_in", levels.pop(0)))
+        terms.append(block.section("plug_in", plug_in))
+    for k, level in enumerate(levels):
+        terms.append(block.section(f"term{k}", builder.level(f"term{k}", level)))
     total = _total(case, builder, terms)
     display, samples = builder.display, []
     for at, least in enumerate(function.min_sizes(case)):
@@ -96,8 +97,8 @@ def kernel_of(
         samples.append(Sample(case.target.samples[at], features, least))
     return Kernel(
         tuple(samples),
-        terms,
-        block.section(total, total),
+        tuple(terms),
+        block.section("total", total),
         formula.census_length(),
         builder.rational,
         builder.singular,

@@ -23,7 +23,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ..language.printer import unparse
-from ..language.tree import Name, Node, apply
+from ..language.tree import Name, Node, Number, apply
 
 _SHORT = 24  # characters of an expression that reads best without a name
 
@@ -59,6 +59,11 @@ class Load(Node):
     what: str
     sample: int
     key: tuple[int, ...] = ()
+
+    @property
+    def rank(self) -> tuple[int, ...]:
+        """Its place in a list of moments: by sample, and the lowest first."""
+        return self.sample, sum(self.key), *(-order for order in self.key)
 
 
 @dataclass(frozen=True)
@@ -156,9 +161,12 @@ class Block:
             )
         return total
 
-    def section(self, result: Node, known_as: Node) -> Section:
-        """Return the statements since the last section."""
+    def section(self, name: str, result: Node) -> Section:
+        """Return the statements since the last section, and a result to know by name."""
         statements, self._statements = self._statements, []
+        result = self._known.get(result, result)
+        simple = isinstance(result, (Name, Number))
+        known_as = result if simple else Name(self.names.fresh(name))
         return Section(tuple(statements), result, known_as)
 
 

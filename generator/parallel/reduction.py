@@ -122,7 +122,8 @@ def _prepared(
     )
     if name not in module.get("_TABLES", ()) or module[name] is not function:
         raise LowbiasError(
-            f"{function!r} is neither an Estimator nor an estimator of a generated module"
+            f"{function!r} is neither an Estimator nor an estimator of a module that "
+            "has summaries, as those of the numpy and stdlib back ends do"
         )
     table, signature = module["_TABLES"][name], inspect.signature(function)
     if not isinstance(table.data, str):

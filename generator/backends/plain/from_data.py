@@ -163,7 +163,7 @@ class _Body:
             values[name] = "m" if self._entry.resample else self._sizes[load.sample]
         if self._entry.resample:
             values["population_size"] = self._sizes[0]
-        keywords = [*pair.names.choices.values(), *branch.inputs(pair.names)]
+        keywords = [*pair.names.choices.values(), *pair.inputs(branch)]
         given = ", ".join(f"{word}={values.get(word, word)}" for word in keywords)
         call = f"{pair.formula_name}({given})"
         unused = [f"0 * {self._columns[name]}.mean(axis=0)" for name in moments.unused]

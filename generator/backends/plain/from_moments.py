@@ -17,7 +17,7 @@ def from_moments(pair: Pair) -> Definition:
     """Return the function of sizes and moments."""
     arguments = list(_arguments(pair))
     body = pair.chosen(partial(_member, pair))
-    finite = any("population_size" in own.inputs(pair.names) for own in pair.branches)
+    finite = "population_size" in pair.inputs(*pair.branches)
     if finite and pair.function.entry.optional_population and pair.sample_count > 1:
         body.insert(
             0, f"population_size = population_size or {(None,) * pair.sample_count}"
@@ -36,8 +36,8 @@ def _arguments(pair: Pair) -> Iterator[str]:
     for choice, name in pair.names.choices.items():
         ordered = entry.orders and choice == "order"
         yield f"order: int = {entry.options.order}" if ordered else f"{name}: Any"
-    needs = [branch.inputs(pair.names) for branch in pair.branches]
-    for name in dict.fromkeys(name for own in reversed(needs) for name in own):
+    needs = list(map(pair.inputs, pair.branches))
+    for name in pair.inputs(*pair.branches):
         if name == "population_size" and entry.optional_population:
             yield f"{name}: Any = None"
         else:

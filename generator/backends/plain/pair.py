@@ -46,16 +46,6 @@ class Branch:
     def order(self) -> object:
         return self.case.choices["order"]
 
-    def inputs(self, names: Signature) -> list[str]:
-        """Return the formula's keywords: sizes, moments, population and parameters."""
-        kernel, used = self.kernel, self.kernel.parameters()
-        return [
-            *kernel.loads("n"),
-            *kernel.loads("mean", "central"),
-            *["population_size"] * bool(kernel.loads("N", "f", "fpc")),
-            *(word for name, word in names.parameters.items() if name in used),
-        ]
-
 
 @dataclass(frozen=True)
 class Pair:
@@ -77,6 +67,23 @@ class Pair:
     @property
     def sample_count(self) -> int:
         return len(self.branches[0].kernel.samples)
+
+    def inputs(self, *branches: Branch) -> list[str]:
+        """Return what these formulas take: sizes, moments, population and parameters."""
+        kernels = [branch.kernel for branch in branches]
+        loads = {
+            k: v
+            for own in kernels
+            for k, v in own.loads("n", "mean", "central").items()
+        }
+        used = set().union(*(own.parameters() for own in kernels))
+        return [
+            *sorted(
+                loads, key=lambda name: (loads[name].what != "n", loads[name].rank)
+            ),
+            *["population_size"] * any(own.loads("N", "f", "fpc") for own in kernels),
+            *(word for name, word in self.names.parameters.items() if name in used),
+        ]
 
     def chosen(self, member: Callable[[list[Branch]], list[str]]) -> list[str]:
         """Return a body that has, for each member, what `member` makes of its orders."""

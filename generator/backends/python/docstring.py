@@ -41,7 +41,7 @@ def description(function: Function, names: Signature, *more: str) -> list[str]:
     entry = function.entry
     target = f"``{' '.join(entry.target.split())}``"
     facts = [*_facts(function, names), *more]
-    own = [part for part in re.split(r"\n\s*\n", entry.doc) if part.strip()]
+    own = [part.strip() for part in re.split(r"\n\s*\n", entry.doc) if part.strip()]
     if function.twin:
         own = [f"Estimate the variance of `{entry.name}` over repeated samples."]
     elif own:

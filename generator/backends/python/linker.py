@@ -47,9 +47,8 @@ def link(source: str, estimators: Sequence[str], *, exports: bool) -> str:
     return "\n".join(
         [
             *lines[: docstring.end_lineno],
-            "",
             *_import_lines(imports, needed),
-            *[f"__all__ = {public}"] * exports,
+            *["", f"__all__ = {public}"] * exports,
             *(piece.text for piece in pieces if piece.defines in needed),
             "",
         ]
@@ -107,7 +106,7 @@ def _check_names(
 def _import_lines(
     imports: Sequence[ast.Import | ast.ImportFrom], needed: set[str]
 ) -> list[str]:
-    """Return the imports in use, merged and in the order that isort gives them."""
+    """Return the imports in use, merged, in isort's order and each group after a gap."""
     whole, parts = set(), defaultdict(set)
     for node in imports:
         for alias in node.names:
@@ -125,4 +124,4 @@ def _import_lines(
     for module, line in ordered:
         foreign = module.partition(".")[0] not in sys.stdlib_module_names
         groups[(module != "__future__") + foreign].append(line)
-    return [line for group in groups if group for line in (*group, "")]
+    return [line for group in groups if group for line in ("", *group)]

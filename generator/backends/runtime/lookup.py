@@ -126,7 +126,7 @@ class Lookup:
             {parameters[n.name] for n in walk(feature) if isinstance(n, Parameter)}
         )
         label = _Label(columns)(feature) + "".join(f" [{p}={{{p}}}]" for p in used)
-        code = self.flavour.feature(parameters, columns)(feature)
+        code = self.flavour.feature(parameters, columns).feature(feature)
         exact = ", exact=True" if stays_whole(feature) else ""
         text = f"_Feature({json.dumps(label)}, lambda x, p, given: {code}{exact})"
         return self.features.setdefault(text, f"_FEATURE_{len(self.features) + 1}")

@@ -64,6 +64,10 @@ class FeaturePrinter(RunTimePrinter):
         super().__init__(parameters)
         self.columns = columns
 
+    def feature(self, node: Node) -> str:
+        """Print a whole feature."""
+        return self(node)
+
     def printed(self, node: Node) -> Printed:
         if isinstance(node, Parameter):
             return f'p["{self.parameters[node.name]}"]', ATOM

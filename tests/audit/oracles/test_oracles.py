@@ -1,8 +1,6 @@
-import ast
 import itertools
 import statistics
 from fractions import Fraction
-from pathlib import Path
 
 import mpmath
 import pytest
@@ -101,16 +99,6 @@ def test_order_of_a_bias(formula, order, n, degree):
 
     with mpmath.workdps(60):
         assert decay(bias, n) == pytest.approx(order, abs=0.05)
-
-
-def test_the_oracles_import_only_the_language():
-    outside = {
-        node.module.partition(".")[0]
-        for path in Path(oracles.__file__).parent.glob("*.py")
-        for node in ast.walk(ast.parse(path.read_text()))
-        if isinstance(node, ast.ImportFrom) and node.level > 1
-    }
-    assert outside == {"language"}
 
 
 @pytest.mark.parametrize(

@@ -55,7 +55,7 @@ def test_a_wrong_divisor_for_short_arrays(verified):
         (K3, "        deviations -= offset\n", "        pass\n", "far from zero"),
         (K3, "out += low", "out -= low", "far from zero"),
         (K3, "counts = counts.astype(object)", "pass", "on 2**64 rows"),
-        (K3, "if (whole != counts).any()", "if False", "on bad input"),
+        (K3, "if (whole != counts).any()", "if False", "on bad counts"),
         (INVERSE, "value / np.not_equal(", "value * np.not_equal(", "constant data"),
         (SPREAD, "not needs.min_size <= n", "not 0 < n", "at the smallest size"),
         (TAIL, "unknown = missing", "pass", "not finite"),

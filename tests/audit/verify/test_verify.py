@@ -14,38 +14,18 @@ from lowbias.audit.verify.routines import Module
 from lowbias.codegen.header import read_header
 from lowbias.codegen.plan import plan
 from lowbias.derivation.driver import derive_formula
-from support import changed, generated
+from support import EVERY_KIND, changed, generated
 
 BACKENDS = ["numpy", "stdlib"]
-EVERYTHING = """
-[estimators]
-k = { target = "cumulant(x, r)", family = { name = "r", range = [1, 4] } }
-poly = { target = "cumulant_product(x, p)", family = { name = "p", partitions = 3 } }
-joint = { target = "central(c, r)", family = { name = "r", data = "c", vectors = [2, 2] } }
-total = { target = "N * mean(x)", finite = true, variance = true }
-sd = { target = "sd(x)", order = 2, orders = [1, 2], finite = "optional", variance = true }
-ratio = { target = "mean(x) / mean(y)", samples = [["y"], ["x"]], order = 2 }
-tail = { target = "mean(x > 1000 or x == u)**2 * (u > 0)", parameters = ["u"] }
-power = { target = "asin(mean(`a b`))**p / 10", parameters = ["p"], order = 2, form = "T" }
-far = { target = "sqrt(mean(x) - 100)", order = 2, form = "V" }
-safe = { target = "1 / mean(x)", bound = 7.5, smallest_term = true }
-capped = { target = "1 / mean(x)", bound = "b", parameters = ["b"], fallback = 3 }
-first = { target = "coefficient(sampling_mean(sd(x)), 1)", order = 1 }
-boot = { target = "sampling_mean(sd(x))", resample = "with", order = 2 }
-whole = { target = "sampling_var(mean(x))", resample = "without" }
-vast = { target = "exp(var(x))", order = 2, smallest_term = true }
-wide = { target = "mean(log(x * x))" }
-sub = { target = "sampling_var(var(x))", resample = "without" }
-"""
 
 
 def one(table, backend="numpy"):
     return generated(f"estimators.f = {{ {table} }}", backend)
 
 
-@pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.parametrize("backend", [*BACKENDS, "plain"])
 def test_every_kind_of_entry_is_fully_checked(verified, backend):
-    result = verified(generated(EVERYTHING, backend))
+    result = verified(generated(EVERY_KIND, backend))
     lines = {outcome.name: outcome.text for outcome in result.functions}
     assert result and all(outcome.passed for outcome in result.functions), result
     assert len(lines) == 19 == len(str(result).splitlines())

@@ -6,6 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 import mpmath
+import numpy as np
 import pytest
 from hypothesis import Phase, assume, given, settings
 from hypothesis import strategies as st
@@ -13,9 +14,13 @@ from pytest import approx
 
 import lowbias
 from lowbias import LowbiasError
-from lowbias.audit.oracles import Design, Rows
+from lowbias.audit.oracles import Design, Rows, real
 from lowbias.audit.oracles.trials import Point
+from lowbias.audit.verify.caller import Caller
+from lowbias.audit.verify.formulas import FromMoments
 from lowbias.audit.verify.rounding import Known
+from lowbias.audit.verify.routines import Module
+from lowbias.backends import backend_named
 from lowbias.codegen.driver import compiled
 from lowbias.codegen.plan import plan
 from lowbias.language.options import Options
@@ -112,7 +117,13 @@ def test_floats_agree_with_exact_arithmetic(target, order, data):
     except LowbiasError:
         assume(False)
     cases = [function.cases[0] for function in functions]
-    module = compiled(spec, {case.target: case.formula for case in cases})
+    formulas = {case.target: case.formula for case in cases}
+    module = compiled(spec, formulas)
+    plain = Module(compiled(replace(spec, backends=("plain",)), formulas), {})
+    alone = [
+        FromMoments(Caller(backend_named("plain"), function, case, plain))
+        for function, case in zip(functions, cases)
+    ]
     least = list(map(max, zip(*(case.formula.min_sizes() for case in cases))))
     for _ in range(6):
         rows, designs = zip(*(data.draw(drawn(v, n)) for [v], n in zip(samples, least)))
@@ -120,11 +131,15 @@ def test_floats_agree_with_exact_arithmetic(target, order, data):
         counts, sizes = [own.counts for own in rows], [own.N for own in designs]
         if len(samples) == 1:
             [counts], [sizes] = counts, sizes
-        for function, case in zip([module.f, module.f_variance], cases):
+        for function, formula, case in zip([module.f, module.f_variance], alone, cases):
             with mpmath.workdps(120):
                 known = Known(case, Point(rows, designs, {}), digits=12)
                 if known.value is not None:
                     found = function(*columns, counts=counts, population_size=sizes)
+                    assert known.admits(found), (found, float(known.value))
+                    found = formula.called(
+                        known.point, int, lambda v: np.float64(real(v))
+                    )
                     assert known.admits(found), (found, float(known.value))
 
 

@@ -24,7 +24,7 @@ from lowbias.codegen.header import header, read_header
 from lowbias.language.spec import make_spec, parse_spec
 from support import X, Y, module_of, run, true_value
 
-BACKENDS = ["numpy", "stdlib"]
+BACKENDS = ["numpy", "stdlib", "plain"]
 EVERYTHING = """
 [estimators.rough]
 target = "mean(x * (y > u or not x - 2) + max(x, y, 0.1) / 3) * mean(x**q) * abs(1 / u)"
@@ -107,8 +107,11 @@ def test_it_runs_on_python_39(tmp_path):
     )
 
 
-def test_the_back_ends_agree():
-    fast, exact = (module_of(f'module.backend = "{b}"\n{EVERYTHING}') for b in BACKENDS)
+@pytest.mark.parametrize("backend", ["numpy", "plain"])
+def test_the_back_ends_agree(backend):
+    fast, exact = (
+        module_of(f'module.backend = "{b}"\n{EVERYTHING}') for b in (backend, "stdlib")
+    )
     for name, data, options in [
         ("rough", (X, Y), {"q": 1.5, "u": -4}),
         ("rough", (X, Y), {"q": -2, "u": 6}),
@@ -119,6 +122,15 @@ def test_the_back_ends_agree():
     ]:
         expected = float(getattr(exact, name)(*data, **options))
         assert getattr(fast, name)(*data, **options) == approx(expected, rel=1e-11)
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.parametrize(
+    "row", ["log(x) > 0", "x * (1 < sqrt(x) or x > 9)", "1 / (x + 1) > 0"]
+)
+def test_a_condition_has_no_value_outside_its_domain(row, backend):
+    function = lowbias.derive(f"mean({row})").compile(backend)
+    assert function([2, 3, 4]) > 0 and np.isnan(function([2, 3, -1]))
 
 
 def test_the_same_spec_gives_the_same_bytes(shipped):
@@ -138,6 +150,16 @@ def test_a_module_has_only_what_it_uses():
     for absent in "_bounded", "_without_replacement", "_nonzero", "_falling":
         assert absent not in source
     assert "def _nonzero" in lowbias.derive("sd(x)").source()
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.parametrize("doc", ["", "Return the spread."])
+def test_the_target_is_stated_once(backend, doc):
+    module = module_of(
+        f'module.backend = "{backend}"\n'
+        f'estimators.f = {{ target = "sd(x)", doc = "{doc}" }}'
+    )
+    assert module.f.__doc__.count("sd(x)") == 1
 
 
 def test_docstring_and_signature():
@@ -195,6 +217,9 @@ def test_code_agrees_with_the_sympy_expression(target, options, backend):
         ("np", "math", "given"),
         ("estimate_", "summarize", "Summary"),
         ("_estimate", "`n`", "c1"),
+        ("d", "h2", "fpc"),
+        ("len", "dh2", "f"),
+        ("estimate_from_moments", "estimate_", "m20"),
         ("`Weight (kg)`", "α", "population_size"),
         ('`a"""b\\`', "`1`", "x"),
     ],
@@ -208,10 +233,10 @@ def test_any_names(names, backend):
     )
     keyword = list(inspect.signature(function).parameters)[2]
     assert keyword == parameter + "_" * (parameter in ("lambda", "population_size"))
-    plain = lowbias.derive(
+    usual = lowbias.derive(
         "cov(x, y > u) * u / sd(x)", 2, finite=True, parameters=["u"]
     )
-    expected = plain(X, Y, u=4, population_size=9)
+    expected = usual(X, Y, u=4, population_size=9)
     assert function(X, Y, population_size=9, **{keyword: 4}) == approx(expected)
 
 
@@ -244,10 +269,10 @@ def test_an_estimator_cannot_take_its_neighbours_twin():
         )
 
 
-def spec_with(doc):
+def spec_with(doc, backend="stdlib"):
     entry = {"target": "mean(x)", "doc": doc}
     return make_spec(
-        {"module": {"backend": "stdlib", "doc": doc}, "estimators": {"f": entry}}
+        {"module": {"backend": backend, "doc": doc}, "estimators": {"f": entry}}
     )
 
 
@@ -258,11 +283,13 @@ def spec_with(doc):
         'a \\"""; raise SystemExit #"',
         "C:\\new\\x1 \\",
         "{{ 1/0 }} {% raw %} # fmt: off\r\x00\u2028\x0c coding: rot13",
+        "  one\tline  \n\n\n  and another ",
         "text\n    a = b\n    c = d\nmore",
     ],
 )
-def test_documentation_stays_text(doc):
-    source = module_source(spec_with(doc))
+@pytest.mark.parametrize("backend", ["stdlib", "plain"])
+def test_documentation_stays_text(doc, backend):
+    source = module_source(spec_with(doc, backend))
     module = loaded(source)
     assert module.f(X) == 6
     for text in module.__doc__, module.f.__doc__:

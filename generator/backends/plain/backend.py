@@ -1,5 +1,6 @@
 """A module with two functions for each estimator: of the data, and of their moments."""
 
+import re
 from collections.abc import Sequence
 
 from ...codegen.environment import environment
@@ -14,6 +15,9 @@ from .definition import LINE
 from .from_data import from_data
 from .from_moments import from_moments
 from .pair import Pair, signature
+
+# A long line, a power after a minus sign, an escape, or a character that may be wide.
+_FOR_BLACK = re.compile(rf".{{{LINE + 1}}}|-\S.*\*\*|\\|[^\n -~]")
 
 
 class PlainBackend(PythonBackend):
@@ -36,7 +40,4 @@ class PlainBackend(PythonBackend):
 
     def formatted(self, source: str) -> str:
         """Spare a short module the import of black, which would leave it as it is."""
-        fits = all(len(line) <= LINE for line in source.split("\n"))
-        if fits and source.isascii() and "\\" not in source:
-            return source
-        return super().formatted(source)
+        return super().formatted(source) if _FOR_BLACK.search(source) else source

@@ -7,7 +7,7 @@ import sys
 
 import black
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, example, given
 from hypothesis import strategies as st
 
 import lowbias
@@ -95,13 +95,16 @@ TARGETS = st.recursive(
     )
     | st.builds(
         str.format,
-        st.sampled_from(["({})**2", "({})**(1/3)", "({})**-u", "log({})", "2**({})"]),
+        st.sampled_from(
+            ["({})**2", "({})**(1/3)", "({})**-u", "log({})", "2**({})", "-({})**3"]
+        ),
         inner,
     ),
     max_leaves=3,
 )
 
 
+@example("-var(x)**2 * mean(y)", False)
 @given(TARGETS, st.booleans())
 def test_black_would_change_nothing(target, finite):
     try:

@@ -64,7 +64,10 @@ class Series:
                 exponent.numerator
             )
         else:
-            first, inverse = power(head, exponent), power(head, -1)
+            # A sum that comes above the line stays whole: multiplied out, it would cancel.
+            inverse = reciprocal(head)
+            whole = exponent.denominator == 1 and exponent < 0
+            first = inverse ** int(-exponent) if whole else power(head, exponent)
         # J. C. P. Miller's recurrence, from a y' = exponent a' y.
         terms = [first]
         for k in range(1, len(self)):

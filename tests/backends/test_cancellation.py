@@ -154,3 +154,14 @@ def test_the_allowance_is_no_wider_for_a_formula_whose_terms_cancel():
     with mpmath.workdps(120):
         known = Known(case, Point([Rows.of({"x": X})], [Design(6, 99)], {}))
         assert known.admits(6.5 + 1e-11) and not known.admits(6.5 + 1e-8)
+
+
+@pytest.mark.parametrize("backend", ["numpy", "plain"])
+@pytest.mark.parametrize("shape", ["log({})", "({})**(1/3)"])
+def test_a_function_of_a_quotient_keeps_its_divisor_whole(shape, backend):
+    """mean(x*y) is cov(x, y) plus a product of means, and 1/200 of either."""
+    x = [1.5, 1.5, 1.5, 1.875, 2046.75, 0.5, 2.375, 1.75, 1]
+    y = [2.25, 2.25, 2.25, 1.375, 0.25, 2047.5, 0.75, 2047.625, 2047.25]
+    estimator = lowbias.derive(shape.format("sd(x) / mean(x*y)"))
+    exact = estimator.compile("stdlib")(x, y)
+    assert estimator.compile(backend)(x, y) == approx(exact, rel=2e-5)

@@ -1,8 +1,9 @@
 PYTHON ?= python3
+OLDEST ?= python3.9
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: all test lint bench
+.PHONY: all test test-oldest lint bench
 
 all: $(VENV)/installed
 	$(BIN)/lowbias generate generated
@@ -10,6 +11,13 @@ all: $(VENV)/installed
 
 test: $(VENV)/installed
 	$(BIN)/pytest -q -n auto
+
+test-oldest: $(VENV)/installed
+	$(OLDEST) -m venv $(VENV)/oldest
+	$(VENV)/oldest/bin/pip install --quiet mypy numpy pytest
+	$(BIN)/lowbias generate generated/classic.toml --tests -o $(VENV)/oldest/classic.py
+	cd $(VENV)/oldest && bin/mypy --config-file= --strict classic.py
+	cd $(VENV)/oldest && bin/pytest -q -c /dev/null --rootdir . test_classic.py
 
 lint: $(VENV)/installed
 	$(BIN)/ruff check .
@@ -21,6 +29,7 @@ bench: $(VENV)/installed
 	$(BIN)/python benchmarks/derivation.py
 	$(BIN)/python benchmarks/evaluation.py
 	$(BIN)/python benchmarks/accuracy.py
+	$(BIN)/python benchmarks/plain.py
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

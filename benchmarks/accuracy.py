@@ -24,7 +24,7 @@ ESTIMATORS = {r: lowbias.derive(f"cumulant(x, {r})") for r in range(2, 9)}
 
 
 def errors(x):
-    """Yield r, our error and scipy's, which stops at r = 4."""
+    """Yield the errors of the numpy and plain back ends, and of scipy up to r = 4."""
     exact = ESTIMATORS[8].compile("stdlib")
     summary = exact.__globals__["summarize"](exact, x.tolist())
     shifted = x - np.sort(x)[len(x) // 2]
@@ -36,12 +36,16 @@ def errors(x):
         size = float(sum(abs(term.subs(values)) for term in terms))
         with np.errstate(over="ignore"):  # scipy squares an int64
             theirs = stats.kstat(x, r) if r <= 4 else truth
-        yield r, abs(moments.kstat(x, r) - truth) / size, abs(theirs - truth) / size
+        try:
+            plain = estimator.compile("plain")(x)
+        except ValueError:
+            plain = np.nan
+        yield [abs(own - truth) / size for own in (moments.kstat(x, r), plain, theirs)]
 
 
 if __name__ == "__main__":
-    head("data", "worst error, k2 to k8", "scipy's worst, k2 to k4")
+    head("data", "numpy, k2 to k8", "plain, k2 to k8", "scipy, k2 to k4")
     for name, draw in DATA.items():
         samples = (draw(np.random.default_rng(n), n) for n in (12, 3000, 200_000))
-        _, ours, theirs = zip(*(error for x in samples for error in errors(x)))
-        row(name, f"{max(ours):.0e}", f"{max(theirs):.0e}")
+        worst = np.max([own for x in samples for own in errors(x)], axis=0)
+        row(name, *("refused" if np.isnan(own) else f"{own:.0e}" for own in worst))

@@ -1,5 +1,6 @@
 """Data and exact references that several tests share."""
 
+import ast
 import functools
 import importlib.util
 import itertools
@@ -18,6 +19,9 @@ ROOT = Path(__file__).parent.parent
 
 X = [1, 2, 4, 8, 15]
 Y = [3, 2, 7, 6, 12]
+
+# What a mutant has in place of each operator.
+SWAPPED = {ast.Add: ast.Sub, ast.Sub: ast.Add, ast.Mult: ast.Div, ast.Div: ast.Mult}
 
 EVERY_KIND = """
 [estimators]

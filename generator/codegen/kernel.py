@@ -81,9 +81,8 @@ def kernel_of(
     block = Block(Names([*taken, *parameters.values()]), style.width)
     builder = Builder(formula, style, block, parameters)
     levels, terms = list(formula.levels), []
-    if (
-        case.target.options.bound is not None
-    ):  # named, as the series often begins with it
+    if case.target.options.bound is not None:
+        # It gets a name, because the series often begins with it.
         plug_in = block.named("plug_in", builder.level("plug_in", levels.pop(0)))
         terms.append(block.section("plug_in", plug_in))
     for k, level in enumerate(levels):

@@ -65,6 +65,10 @@ class Function:
             return (case.formula.min_population(),)
         return case.formula.min_sizes()
 
+    def least_resample(self) -> int:
+        """Return the smallest size of resample that every case takes."""
+        return max(case.formula.min_sizes()[0] for case in self.cases)
+
 
 def plan(
     spec: Spec,

@@ -73,7 +73,7 @@ class _Body:
         )
 
     def lines(self) -> list[str]:
-        body = self._pair.chosen(self._member)
+        body = self._pair.chosen(self._member)  # first: it finds the types to keep
         samples = self._pair.branches[0].kernel.samples
         return [
             *self._parameters(),
@@ -109,9 +109,7 @@ class _Body:
 
     def _design(self) -> Iterator[str]:
         if resample := self._entry.resample:
-            least = max(
-                case.formula.min_sizes()[0] for case in self._pair.function.cases
-            )
+            least = self._pair.function.least_resample()
             [n] = self._sizes
             most = f" <= {n}" * (resample == "without")
             span = f"from {least} to {{{n}}}" if most else f"of {least} or more"

@@ -128,11 +128,6 @@ class _Body:
     def _load(self, name: str, load: Load) -> list[str]:
         """Prepare a size. A moment is an argument, and is used as it comes."""
         size = "population_size" + f"[{load.sample}]" * self._several
-        sizes = {
-            own.what: word
-            for word, own in self._kernel.loads("n", "f", "fpc").items()
-            if own.sample == load.sample
-        }
         if load.what in ("n", "N"):
             given = name if load.what == "n" else size
             like = f"({given} + 0 * {self._moment})" if self._moment else given
@@ -141,6 +136,11 @@ class _Body:
             )
         if load.what in ("f", "fpc") and load.sample not in self._sampled:
             self._sampled.add(load.sample)
+            sizes = {
+                own.what: word
+                for word, own in self._kernel.loads("n", "f", "fpc").items()
+                if own.sample == load.sample
+            }
             pair = f"{sizes.get('f', '_')}, {sizes.get('fpc', '_')}"
             return [f"{pair} = _sampled({sizes['n']}, {size})"]
         return []

@@ -45,7 +45,7 @@ def passed(function: Function, names: Signature, flavour: Flavour) -> list[str]:
             pairs = ", ".join(f'"{name}": {name}' for name in group.values())
             items.append(f"{label}={{{pairs}}}")
     if entry.resample:
-        least = max(case.formula.min_sizes()[0] for case in function.cases)
+        least = function.least_resample()
         items.append(
             f"design=_resamples(m, {least}, replace={entry.resample == 'with'})"
         )

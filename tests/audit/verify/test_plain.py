@@ -11,7 +11,7 @@ from lowbias.audit.verify.driver import outcome_of
 from lowbias.audit.verify.routines import Module
 from lowbias.codegen.header import read_header
 from lowbias.codegen.plan import plan
-from support import changed, generated
+from support import SWAPPED, changed, generated
 
 SD = 'target = "sd(x)", finite = "optional"'
 
@@ -30,9 +30,6 @@ def test_private_names_do_not_matter(verified):
 def test_without_its_formula_the_check_is_partial(verified):
     result = verified(one(SD).replace("f_from_moments", "_inner"))
     assert str(result).startswith("partial f: compared with the derivation by calls")
-
-
-SWAPPED = {ast.Add: ast.Sub, ast.Sub: ast.Add, ast.Mult: ast.Div, ast.Div: ast.Mult}
 
 
 def mutants(source):

@@ -12,7 +12,7 @@ from lowbias.audit.verify.driver import outcome_of
 from lowbias.audit.verify.routines import Module
 from lowbias.codegen.header import read_header
 from lowbias.codegen.plan import plan
-from support import X, changed, generated
+from support import SWAPPED, X, changed, generated
 
 K3 = 'estimators.f.target = "cumulant(x, 3)"'
 TAIL = 'estimators.f.target = "mean(x > 0.1)"'
@@ -91,9 +91,6 @@ def test_a_right_formula_whose_terms_cancel(verified, monkeypatch):
         source = generated.__wrapped__(SHARE)
     assert "FAILED  f_variance: " in str(verified(source))
     assert verified(generated(SHARE))
-
-
-SWAPPED = {ast.Add: ast.Sub, ast.Sub: ast.Add, ast.Mult: ast.Div, ast.Div: ast.Mult}
 
 
 def mutants(source, names):

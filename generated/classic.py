@@ -4,7 +4,7 @@
 # |
 # | [module]
 # | backend = "plain"
-# | doc = "The classical estimators, each as a few lines of numpy."
+# | doc = "The classical estimators."
 # |
 # | [estimators.k2]
 # | target = "cumulant(x, 2)"
@@ -62,7 +62,7 @@
 # | target = "corr(x, y)"
 # | finite = "optional"
 # | variance = true
-"""The classical estimators, each as a few lines of numpy.
+"""The classical estimators.
 
 Left to the numpy back end: counts, skipping nan, streams, extreme scales, near-poles.
 """

@@ -60,7 +60,11 @@ class Estimator(Expression):
         return module_source(spec, {self._target: self._formula})
 
     def compile(self, backend: str = "numpy") -> Callable[..., Any]:
-        """Return the function that a generated module would have."""
+        """Return the function that a generated module would have.
+
+        For ``"c"``, which needs a compiler, that is the numpy back end's function at
+        native speed. It also takes `groups` and `workers`, and has a `summarize`.
+        """
         return self._function(backend)
 
     def _function(self, backend: str = "numpy") -> "_Compiled":
@@ -68,9 +72,15 @@ class Estimator(Expression):
             from .codegen.driver import compiled
 
             spec = single_spec("estimate", self.target, self._target.options, backend)
-            module = compiled(spec, {self._target: self._formula})
-            function = _Compiled(self, backend, module.estimate)
-            self._compiled[backend] = vars(module)["estimate"] = function
+            known = {self._target: self._formula}
+            if backend == "c":
+                from .native.function import NativeFunction
+
+                self._compiled["c"] = _Native(self, NativeFunction(spec, known))
+            else:
+                module = compiled(spec, known)
+                function = _Compiled(self, backend, module.estimate)
+                self._compiled[backend] = vars(module)["estimate"] = function
         return self._compiled[backend]
 
     def summarize(self, /, *data: Any, **options: Any) -> Any:
@@ -109,7 +119,11 @@ class _Compiled:
 
     def columns(self, data: Sequence[Any], options: Mapping[str, Any]) -> Sequence[Any]:
         """Return the positional arguments for the generated function."""
-        if len(data) == 1 and not options.keys().isdisjoint(self._data_names):
+        if (
+            len(data) == 1
+            and options
+            and not options.keys().isdisjoint(self._data_names)
+        ):
             return data
         return columns_for(self._estimator._variables, data, self._arrays, stacklevel=3)
 
@@ -129,6 +143,19 @@ class _Compiled:
 
     def __repr__(self) -> str:
         return f"<{self._backend} function of {self._estimator!r}>"
+
+
+class _Native(_Compiled):
+    """The function of the c back end, whose data are those of the numpy one."""
+
+    def __init__(self, estimator: Estimator, function: Callable[..., Any]) -> None:
+        super().__init__(estimator, "c", function)
+        self._arrays = True
+
+    def summarize(self, /, *data: Any, **options: Any) -> Any:
+        """Return a `Summary` of these rows, to add to others and call this on."""
+        native: Any = self.__wrapped__
+        return native.summarize(*self.columns(data, options), **options)
 
 
 def derive(

@@ -5,7 +5,7 @@ import importlib
 from ..language.options import check_choice
 from .protocol import Backend
 
-NAMES = ("numpy", "stdlib", "plain")
+NAMES = ("numpy", "stdlib", "plain", "c")
 
 
 def backend_named(name: str) -> Backend:

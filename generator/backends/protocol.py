@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from enum import Flag, auto
-from types import ModuleType
 from typing import TYPE_CHECKING, Protocol
 
 if TYPE_CHECKING:  # the command line reads the registry before it needs any of these
@@ -20,6 +19,8 @@ class Offers(Flag):
     FRACTIONS = auto()  # fractions in the data give an exact result
     FROM_MOMENTS = auto()  # NAME_from_moments is the formula alone
     RUN_TIME = auto()  # counts, summaries, any type or size of number, small censuses
+    RAISES = auto()  # they take Python's objects, and bad input is an error and not nan
+    STREAMS = auto()  # a struct takes rows in pieces, and merges with another
 
 
 class Backend(Protocol):
@@ -27,6 +28,7 @@ class Backend(Protocol):
 
     suffix: str  # of its files
     comment: str  # begins each line of their header
+    language: str  # as Markdown names it
     offers: Offers
 
     def check(self, spec: Spec) -> None:
@@ -36,6 +38,3 @@ class Backend(Protocol):
         self, spec: Spec, functions: Sequence[Function], progress: Progress
     ) -> str:
         """Return the text of a file, from below its header."""
-
-    def module(self, spec: Spec, functions: Sequence[Function]) -> ModuleType:
-        """Return the functions, ready to be called from Python."""

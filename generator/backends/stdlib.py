@@ -63,7 +63,7 @@ class _Feature(_Stdlib, FeaturePrinter):
 
 
 BACKEND = RunTimeBackend(
-    Offers.FRACTIONS | Offers.RUN_TIME,
+    Offers.FRACTIONS | Offers.RUN_TIME | Offers.RAISES,
     Flavour(
         _Formula,
         _Feature,

@@ -63,8 +63,12 @@ def planned_source(
 
 @collector_paused()
 def compiled(spec: Spec, known: Mapping[Target, Formula] | None = None) -> ModuleType:
-    """Return a spec's module, loaded from memory."""
+    """Return a spec's Python module, loaded from memory."""
+    from ..backends.python.backend import PythonBackend
+
     backend = backend_named(spec.backend)
+    if not isinstance(backend, PythonBackend):
+        raise LowbiasError(f"the {spec.backend} back end does not write Python")
     module = backend.module(spec, planned(spec, known))
     if Offers.RUN_TIME in backend.offers:
         # No other process can import this module, so its summaries travel as plain data.

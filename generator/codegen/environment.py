@@ -1,14 +1,19 @@
 """The one jinja2 environment for source code."""
 
 from functools import cache
-from importlib.resources import files
+from typing import TYPE_CHECKING
 
-import jinja2
+if TYPE_CHECKING:
+    import jinja2
 
 
 @cache
-def environment() -> jinja2.Environment:
+def environment() -> "jinja2.Environment":
     """Return an environment in which a missing variable is an error."""
+    from importlib.resources import files
+
+    import jinja2  # only now: a cached native build renders nothing
+
     root = files("lowbias.templates")
     return jinja2.Environment(
         loader=jinja2.FunctionLoader(lambda name: (root / name).read_text("utf-8")),

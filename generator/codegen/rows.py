@@ -97,3 +97,38 @@ def hidden_by_conditions(feature: Node) -> list[Node]:
         if variables and operator_of(operand) not in CONDITIONS:
             hidden += variables if stays_whole(operand) else [operand]
     return list(dict.fromkeys(hidden))
+
+
+def _is_extreme(node: Node) -> bool:
+    """Say whether an operation on the data can overflow or underflow."""
+    growing = ("*", "**", "inv", "exp", "sinh", "cosh")
+    return operator_of(node) in growing and bool(row_variables(node))
+
+
+def may_leave_range(feature: Node) -> bool:
+    """Say whether a step of a feature may be past the range of floats."""
+    return any(map(_is_extreme, walk(feature)))
+
+
+def magnifies_underflow(feature: Node) -> bool:
+    """Say whether a step that underflows may matter to a feature that does not."""
+    for node in walk(feature):
+        op, args = operator_of(node), children(node)
+        if op == "*":  # a constant of ordinary size magnifies nothing
+            args = tuple(own for own in args if not _is_moderate(own))
+        sensitive = op in ("sqrt", "log", "inv", "**", *CONDITIONS)
+        if (sensitive or (op == "*" and args[1:])) and any(map(_may_underflow, args)):
+            return True
+    return False
+
+
+def _is_moderate(node: Node) -> bool:
+    constants = [own.value for own in walk(node) if isinstance(own, Number)]
+    return not _rank(node) and all(1e-9 < abs(value) < 1e9 for value in constants)
+
+
+def _may_underflow(node: Node) -> bool:
+    args = children(node)
+    if operator_of(node) == "+" and any(map(_is_moderate, args)):
+        return False
+    return _is_extreme(node) or any(map(_may_underflow, args))

@@ -59,6 +59,8 @@ def columns_for(
 
     With `each_column`, a function of one variable takes a whole table of numbers.
     """
+    if all(type(column).__name__ == "ndarray" for column in data):
+        return data
     titles = _titles(data[0]) if len(data) == 1 else None
     if titles is None:
         doubt = variables.doubt([getattr(column, "name", None) for column in data])

@@ -11,6 +11,13 @@ SAMPLES = 50  # independent samples
 SPEC_BYTES = 1_000_000
 MODULE_BYTES = 100_000_000  # a generated module that is read back
 FAMILY_SIZE = 2_000  # formulas behind one generated function
+NATIVE_SUMS = 5_000  # moments of one sample, in C
+WORKERS = 1_024  # threads of one native call
+SPARE_GROUPS = 2**20  # group numbers, where there are fewer rows than that
+# Past these, a build would take too long, and numpy does that part of the work.
+BUILT_SUMS = 1_000  # moments of one sample
+BUILT_TERMS = 2_000  # in a formula
+BUILT_CHARACTERS = 200_000  # in a header
 COST = 100_000_000  # steps of one derivation; `max_cost` raises it
 STUDY_SIZE = 1_000_000  # rows of one simulated sample
 STUDY_ROWS = 10**11  # rows that a study evaluates, counting those of every resample

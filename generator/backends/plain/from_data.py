@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
+from ...codegen.description import allowed
 from ...codegen.kernel import Sample
 from ...codegen.program import Names
-from ..python.docstring import allowed, description
+from ..python.docstring import description
 from ..python.signature import takes_population
 from .definition import Definition, commented, refusal, under
 from .moments import Moments
@@ -40,7 +41,10 @@ def _arguments(pair: Pair) -> Iterator[str]:
 
 def _doc(pair: Pair) -> list[str]:
     function, names = pair.function, pair.names
-    more = [f"`{name}` is {words}." for name, words in allowed(function, names).items()]
+    more = [
+        f"`{name}` is {words}."
+        for name, words in allowed(function, names.choices).items()
+    ]
     if pair.sample_count > 1:
         samples = function.cases[0].target.samples
         listed = (", ".join(names.columns[name] for name in own) for own in samples)

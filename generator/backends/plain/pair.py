@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
+from ...codegen.description import allowed
 from ...codegen.kernel import Kernel, kernel_of
 from ...codegen.plan import Case, Function
 from ...codegen.program import Style
-from ..python.docstring import allowed
 from ..python.signature import Signature
 from .definition import raising, refusal, under
 
@@ -87,7 +87,7 @@ class Pair:
 
     def chosen(self, member: Callable[[list[Branch]], list[str]]) -> list[str]:
         """Return a body that has, for each member, what `member` makes of its orders."""
-        entry, words = self.function.entry, allowed(self.function, self.names)
+        entry, words = self.function.entry, allowed(self.function, self.names.choices)
 
         def wrong(name: str) -> str:
             return f"{name} must be {words[name]}, not {{{name}!r}}"

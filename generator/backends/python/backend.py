@@ -22,6 +22,7 @@ class PythonBackend(ABC):
 
     suffix = ".py"
     comment = "#"
+    language = "python"
     offers: Offers
 
     @abstractmethod
@@ -58,6 +59,7 @@ class PythonBackend(ABC):
         return formatted(source)
 
     def module(self, spec: Spec, functions: Sequence[Function]) -> ModuleType:
+        """Return the functions, ready to be called."""
         return loaded(self.rendered(spec, functions))
 
 

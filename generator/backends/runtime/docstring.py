@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from ...codegen.description import allowed
 from ...codegen.plan import Function
 from ...notation.display import Display
 from ...notation.text import text_lines
-from ..python.docstring import allowed, description, escaped, wrapped
+from ..python.docstring import description, escaped, wrapped
 from ..python.signature import Signature, takes_population
 from .example import example
 from .printers import Flavour
@@ -71,7 +72,7 @@ def _parameters(
         data = "The sample" if len(samples[0]) == 1 else "The columns of one sample"
     columns = ", ".join(names.columns.values())
     yield columns, f"{kind}, or Summary", f"{data}, or the result of `summarize`."
-    for name, values in allowed(function, names).items():
+    for name, values in allowed(function, names.choices).items():
         if name == "order" and entry.orders:
             kind = f"int, default {entry.options.order}"
             first = "normal approximation" if entry.edgeworth else "plug-in estimate"

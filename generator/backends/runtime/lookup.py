@@ -6,6 +6,7 @@ import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from ...codegen.description import allowed
 from ...codegen.kernel import Kernel, kernel_of
 from ...codegen.plan import Case, Function
 from ...codegen.program import Names, Style
@@ -17,7 +18,6 @@ from ...language.tree import (
     Variable,
     walk,
 )
-from ..python.docstring import allowed
 from ..python.signature import Signature
 from .printers import Flavour
 
@@ -147,7 +147,9 @@ def table_keywords(function: Function, names: Signature) -> list[str]:
     """Return the optional arguments of a function's `_Table`."""
     family, items = function.entry.family, []
     if names.choices:
-        pairs = (f"{k!r}: {_literal(v)}" for k, v in allowed(function, names).items())
+        pairs = (
+            f"{k!r}: {_literal(v)}" for k, v in allowed(function, names.choices).items()
+        )
         items.append(f"choices={{{', '.join(pairs)}}}")
     if names.parameters:
         items.append(f"parameters={list(names.parameters.values())}")

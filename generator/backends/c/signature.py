@@ -1,0 +1,121 @@
+"""The arguments of an estimator's C functions."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import count
+
+from ...codegen.plan import Function
+from ...errors import LowbiasError
+from .reserved import reservation
+
+SUFFIXES = ("summary", "init", "add", "merge", "estimate")
+
+_LOCALS = "summary other parts formula data rows start i columns parameters".split()
+
+
+@dataclass(frozen=True)
+class Argument:
+    """A name with its C type."""
+
+    kind: str
+    name: str
+
+    def __str__(self) -> str:
+        return self.kind + " " * (not self.kind.endswith("*")) + self.name
+
+
+class Identifiers:
+    """Hands out identifiers like the names given, none of them twice."""
+
+    def __init__(self, taken: Iterable[str]) -> None:
+        self.taken = set(taken)
+
+    def claim(self, name: str) -> str:
+        word = re.sub("[^A-Za-z0-9]+", "_", name).strip("_")[:40]
+        if not word[:1].isalpha() or reservation(f"{word}_"):
+            word = f"x{word}"
+        numbered = (f"{word}_{k}" for k in count(2))
+        choice = word
+        if choice in self.taken or reservation(choice):
+            choice = f"{word}_"
+        while choice in self.taken:
+            choice = next(numbered)
+        self.taken.add(choice)
+        return choice
+
+
+@dataclass(frozen=True)
+class Signature:
+    """NAME takes the `data`, the `design` and the `settings`, in that order.
+
+    NAME_add takes the first, NAME_estimate the second and NAME_init the third. Each of
+    `samples` has the pointers to its columns, and then its size. The mappings take a
+    name in the spec to that of its argument. `length` names the length of a list that
+    chooses a family's member.
+    """
+
+    samples: Sequence[Sequence[Argument]]
+    design: Sequence[Argument]
+    parameters: Mapping[str, str]
+    choices: Mapping[str, str]
+    length: str | None
+    listed: bool  # the columns come as one array of pointers
+
+    @classmethod
+    def of(cls, function: Function) -> "Signature":
+        entry, family = function.entry, function.entry.family
+        if family and family.name == "order" and entry.orders:
+            raise LowbiasError("with orders, a family cannot be named 'order'")
+        own = [function.name, *(f"{function.name}_{suffix}" for suffix in SUFFIXES)]
+        names = Identifiers([*_LOCALS, *own])
+        variables = function.cases[0].target.samples
+        ends = [str(at + 1) * (len(variables) > 1) for at in range(len(variables))]
+        sizes = [Argument("size_t", names.claim(f"n{end}")) for end in ends]
+        populations = [f"population_size{end}" for end in ends] * entry.options.finite
+        design = list(map(names.claim, ["m"] if entry.resample else populations))
+        order = {"order": names.claim("order")} if entry.orders else {}
+        parameters = {name: names.claim(name) for name in entry.options.parameters}
+        member = {family.name: names.claim(family.name)} if family else {}
+        length = None
+        if family and family.kind != "range":
+            length = names.claim(f"{family.name}_length")
+        if family and family.data:
+            columns = [[Argument("const double *const *", names.claim(family.data))]]
+        else:
+            columns = [
+                [Argument("const double *", names.claim(name)) for name in sample]
+                for sample in variables
+            ]
+        return cls(
+            [[*pointers, n] for pointers, n in zip(columns, sizes)],
+            [Argument("double", name) for name in design],
+            parameters,
+            member | order,
+            length,
+            bool(family and family.data),
+        )
+
+    @property
+    def data(self) -> list[Argument]:
+        return [argument for sample in self.samples for argument in sample]
+
+    @property
+    def settings(self) -> list[Argument]:
+        """The parameters, and then what chooses a formula."""
+        doubles = (Argument("double", name) for name in self.parameters.values())
+        return [*doubles, *self._choosing()]
+
+    def _choosing(self) -> Iterator[Argument]:
+        for at, name in enumerate(self.choices.values()):
+            if self.length and not at:
+                yield Argument("const int *", name)
+                yield Argument("size_t", self.length)
+            else:
+                yield Argument("int", name)
+
+    def identifiers(self) -> Identifiers:
+        """Return names for local variables, which hide no argument but the data."""
+        return Identifiers(
+            [*_LOCALS, *(own.name for own in (*self.design, *self.settings))]
+        )

@@ -417,7 +417,7 @@ enum {
     lb_k2_width = sizeof(lb_k2_lanes) / sizeof(double),
     lb_k2_features = 2,
     lb_k2_block = 2048, // rows, which stay in the fastest cache
-    lb_k2_no_bits = -9999
+    lb_k2_nothing = -9999
 };
 
 static inline lb_k2_lanes lb_k2_load(const double *h)
@@ -447,19 +447,22 @@ static inline void lb_k2_prefetch(const double *h)
 }
 
 // Which sums a part holds: the count, each feature, each square, and then the rest.
-// orders[i * features + j] is the power of feature j in sum i, and lower[...] is the sum
-// that has one less. The rows given to power_sums come in pairs of lanes.
+// orders[i * features + j] is the power of feature j in sum i. `steps` has, from starts[j],
+// pairs of a sum and the one with a power less of feature j. The rows that power_sums is
+// given fill whole pairs of lanes.
 typedef struct {
     int features, sums, highest;
+    double limit; // between this variance and its inverse, no power is out of range
     const unsigned char *orders;
-    const unsigned short *lower;
+    const int *starts;
+    const unsigned short *steps;
     void (*power_sums)(const double *const *h, size_t n, lb_k2_part *part);
 } lb_k2_shape;
 
 // The binary exponent of value * 2^exponent.
 static inline int lb_k2_bits(double value, int exponent)
 {
-    if (!(fabs(value) > 0)) return lb_k2_no_bits;
+    if (!(fabs(value) > 0)) return lb_k2_nothing;
     return ilogb(fabs(value) < DBL_MAX ? value : DBL_MAX) + exponent;
 }
 
@@ -491,11 +494,15 @@ static inline void lb_k2_rescale(const lb_k2_shape *shape, lb_k2_part *part, int
 // Add `by` to every deviation of feature j, building the binomial sums as Pascal did.
 static inline void lb_k2_shift(const lb_k2_shape *shape, lb_k2_part *part, int j, double by)
 {
-    for (int step = 0; step < shape->highest; step++)
-        for (int i = shape->sums - 1; i > step; i--) {
-            const int at = i * shape->features + j;
-            if (shape->orders[at] > step) part->sums[i] += by * part->sums[shape->lower[at]];
-        }
+    if (by == 0) return;
+    for (int i = shape->starts[j]; i < shape->starts[j + 1]; i += 2)
+        part->sums[shape->steps[i]] += by * part->sums[shape->steps[i + 1]];
+}
+
+// Is the mean so far from the origin that the sums would lose digits?
+static inline int lb_k2_far(const lb_k2_shape *shape, double offset, double square)
+{
+    return offset * offset * shape->highest * shape->highest > square;
 }
 
 // Add the rows of b to a.
@@ -512,12 +519,14 @@ static inline void lb_k2_pool(const lb_k2_shape *shape, lb_k2_part *a, lb_k2_par
         gap -= lb_k2_scaled(a->origin[j], a->exponent[j]);
         int unit = lb_k2_larger(lb_k2_spread(shape, a, j), lb_k2_spread(shape, &b, j));
         unit = lb_k2_larger(unit, lb_k2_bits(gap, 0));
-        if (unit == lb_k2_no_bits || lb_k2_larger(unit, -unit) * shape->highest < 200) unit = 0;
+        if (unit == lb_k2_nothing || lb_k2_larger(unit, -unit) * shape->highest < 200) unit = 0;
         lb_k2_rescale(shape, a, j, unit);
         lb_k2_rescale(shape, &b, j, unit);
 
         const double moved = (b.origin[j] - a->origin[j]) * b.sums[0];
-        const double origin = a->origin[j] + (moved + a->sums[1 + j] + b.sums[1 + j]) / n;
+        const double offset = (moved + a->sums[1 + j] + b.sums[1 + j]) / n;
+        double origin = a->origin[j];
+        if (lb_k2_far(shape, offset, a->sums[1 + shape->features + j] / n)) origin += offset;
         lb_k2_shift(shape, a, j, a->origin[j] - origin);
         lb_k2_shift(shape, &b, j, b.origin[j] - origin);
         a->origin[j] = origin;
@@ -540,11 +549,12 @@ typedef struct {
 // A value near the mean, from a fifth of a long block. It is exact for constant data.
 static inline double lb_k2_guess(const double *h, size_t n)
 {
-    const size_t step = n < 1024 ? lb_k2_width : 5 * lb_k2_width;
+    const size_t step = (n < 1024 ? 2 : 10) * lb_k2_width;
     lb_k2_lanes sum = {0};
     double rest = 0;
     size_t i, count = 0;
-    for (i = 0; i + lb_k2_width <= n; i += step, count += lb_k2_width) sum += lb_k2_load(h + i) - h[0];
+    for (i = 0; i + 2 * lb_k2_width <= n; i += step, count += 2 * lb_k2_width)
+        sum += (lb_k2_load(h + i) - h[0]) + (lb_k2_load(h + i + lb_k2_width) - h[0]);
     for (; i < n; i++, count++) rest += h[i] - h[0];
     return h[0] + (lb_k2_total(sum) + rest) / (double)count;
 }
@@ -561,8 +571,9 @@ static inline int lb_k2_normalise(lb_k2_rows *rows, size_t n, lb_k2_part *part, 
     }
     part->origin[j] = low;
     if (low == high) return 1;
-    part->exponent[j] = lb_k2_bits(high - low, 1);
-    for (size_t i = 0; i < n; i++) rows->room[j][i] = ldexp(h[i], -part->exponent[j]);
+    const int unit = part->exponent[j] = lb_k2_bits(high - low, 1);
+    const double first = ldexp(1, -unit / 2), second = ldexp(1, unit / 2 - unit);
+    for (size_t i = 0; i < n; i++) rows->room[j][i] = h[i] * first * second;
     rows->h[j] = rows->room[j];
     part->origin[j] = lb_k2_guess(rows->h[j], n);
     return 1;
@@ -576,7 +587,7 @@ static inline void lb_k2_spoil(lb_k2_part *part)
 }
 
 // Sum one block, and again if an origin was too far from the mean or a power out of range.
-static inline void lb_k2_sum_block(const lb_k2_shape *shape, lb_k2_rows *rows, size_t n, lb_k2_part *part)
+static inline void lb_k2_summarise(const lb_k2_shape *shape, lb_k2_rows *rows, size_t n, lb_k2_part *part)
 {
     const size_t padded = (n + 2 * lb_k2_width - 1) / (2 * lb_k2_width) * (2 * lb_k2_width);
     char normalised[lb_k2_features] = {0};
@@ -593,17 +604,14 @@ static inline void lb_k2_sum_block(const lb_k2_shape *shape, lb_k2_rows *rows, s
         for (int j = 0; j < shape->features; j++) {
             const double origin = part->origin[j], offset = part->sums[1 + j] / part->sums[0];
             const double square = part->sums[1 + shape->features + j] / part->sums[0];
-            const double reach = offset * shape->highest;
-            const int bits = lb_k2_bits(square, 0);
-            // One row of a block may be 2^6 deviations out, and no power may pass 2^900.
-            if (!normalised[j] && (lb_k2_larger(bits, -bits) + 12) * shape->highest > 1800) {
+            if (!normalised[j] && !(square < shape->limit && square * shape->limit > 1)) {
                 if (!lb_k2_normalise(rows, n, part, j)) {
                     lb_k2_spoil(part);
                     return;
                 }
                 normalised[j] = 1;
                 again |= part->exponent[j] != 0 || part->origin[j] != origin;
-            } else if (reach * reach > square && pass < 5) {
+            } else if (lb_k2_far(shape, offset, square) && pass < 5) {
                 part->origin[j] += offset;
                 again |= part->origin[j] != origin;
             }
@@ -627,7 +635,7 @@ static inline void lb_k2_measure(
     memset(part, 0, sizeof *part);
     if (n == 0) return;
     n = plan->read(data, start, n, rows);
-    if (n > 0) lb_k2_sum_block(plan->shape, rows, n, part);
+    if (n > 0) lb_k2_summarise(plan->shape, rows, n, part);
 }
 
 typedef struct {
@@ -654,6 +662,7 @@ typedef struct {
 // over its spread. The first is 0 if any unit will do, and the spread is then the unit.
 static inline lb_k2_moments lb_k2_moments_of(const lb_k2_shape *shape, lb_k2_part part, const int reach[][2])
 {
+    long double scale[lb_k2_features];
     lb_k2_moments m;
     memset(&m, 0, sizeof m);
     for (int j = 0; j < shape->features; j++) {
@@ -661,18 +670,18 @@ static inline lb_k2_moments lb_k2_moments_of(const lb_k2_shape *shape, lb_k2_par
         const int size = lb_k2_bits(part.origin[j] + offset, part.exponent[j]);
         int spread = lb_k2_spread(shape, &part, j);
         if (isnan(part.origin[j])) m.bits += LDBL_MAX_EXP;
-        if (spread == lb_k2_no_bits) spread = size == lb_k2_no_bits ? 0 : size;
+        if (spread == lb_k2_nothing) spread = size == lb_k2_nothing ? 0 : size;
         m.unit[j] = reach[j][0] ? 0 : spread;
         m.bits += reach[j][0] * lb_k2_larger(spread, -spread);
         m.bits += reach[j][1] * lb_k2_larger(size - spread, 0);
-        m.mean[j] = ldexpl((long double)part.origin[j] + offset, part.exponent[j] - m.unit[j]);
+        scale[j] = ldexpl(1, part.exponent[j] - m.unit[j]);
+        m.mean[j] = ((long double)part.origin[j] + offset) * scale[j];
         lb_k2_shift(shape, &part, j, -offset);
     }
     for (int i = 1 + shape->features; i < shape->sums; i++) {
-        int exponent = 0;
+        m.central[i] = (long double)part.sums[i] / part.sums[0];
         for (int j = 0; j < shape->features; j++)
-            exponent += shape->orders[i * shape->features + j] * (part.exponent[j] - m.unit[j]);
-        m.central[i] = ldexpl((long double)part.sums[i] / part.sums[0], exponent);
+            for (int k = 0; k < shape->orders[i * shape->features + j]; k++) m.central[i] *= scale[j];
     }
     return m;
 }
@@ -706,228 +715,240 @@ static inline long double lb_k2_nonzero(long double value) { return value == 0 ?
 static inline void lb_k2_shape1_sums(const double *const *h, size_t n, lb_k2_part *part)
 {
     const lb_k2_lanes zero = {0};
-    {
-        lb_k2_lanes s1[2] = {zero, zero}, s2[2] = {zero, zero};
-        for (size_t i = 0; i < n; i += 2 * lb_k2_width) {
-            lb_k2_prefetch(h[0] + i);
-            for (size_t k = 0; k < 2; k++) {
-                const lb_k2_lanes d1 = lb_k2_load(h[0] + i + k * lb_k2_width) - part->origin[0];
-                s1[k] += d1;
-                s2[k] += d1 * d1;
-            }
+    lb_k2_lanes s1[2] = {zero, zero}, s2[2] = {zero, zero};
+    for (size_t i = 0; i < n; i += 2 * lb_k2_width) {
+        lb_k2_prefetch(h[0] + i);
+        for (size_t k = 0; k < 2; k++) {
+            const lb_k2_lanes d1 = lb_k2_load(h[0] + i + k * lb_k2_width) - part->origin[0];
+            s1[k] += d1;
+            s2[k] += d1 * d1;
         }
-        part->sums[1] = lb_k2_total(s1[0] + s1[1]);
-        part->sums[2] = lb_k2_total(s2[0] + s2[1]);
     }
+    part->sums[1] = lb_k2_total(s1[0] + s1[1]);
+    part->sums[2] = lb_k2_total(s2[0] + s2[1]);
 }
 
 static const unsigned char lb_k2_shape1_orders[] = {0, 1, 2};
-static const unsigned short lb_k2_shape1_lower[] = {0, 0, 1};
+static const int lb_k2_shape1_starts[] = {0, 6};
+static const unsigned short lb_k2_shape1_steps[] = {2, 1, 1, 0, 2, 1};
 static const lb_k2_shape lb_k2_shape1 = {
-    1, 3, 2, lb_k2_shape1_orders, lb_k2_shape1_lower, lb_k2_shape1_sums};
+    1, 3, 2, 1e267,
+    lb_k2_shape1_orders, lb_k2_shape1_starts, lb_k2_shape1_steps, lb_k2_shape1_sums};
 
 static inline void lb_k2_shape2_sums(const double *const *h, size_t n, lb_k2_part *part)
 {
     const lb_k2_lanes zero = {0};
-    {
-        lb_k2_lanes s1[2] = {zero, zero}, s2[2] = {zero, zero}, s3[2] = {zero, zero}, s4[2] =
-            {zero, zero};
-        for (size_t i = 0; i < n; i += 2 * lb_k2_width) {
-            lb_k2_prefetch(h[0] + i);
-            for (size_t k = 0; k < 2; k++) {
-                const lb_k2_lanes d1 = lb_k2_load(h[0] + i + k * lb_k2_width) - part->origin[0];
-                const lb_k2_lanes d2 = d1 * d1;
-                s1[k] += d1;
-                s2[k] += d2;
-                s3[k] += d1 * d2;
-                s4[k] += d2 * d2;
-            }
+    lb_k2_lanes s1[2] = {zero, zero}, s2[2] = {zero, zero}, s3[2] = {zero, zero};
+    lb_k2_lanes s4[2] = {zero, zero};
+    for (size_t i = 0; i < n; i += 2 * lb_k2_width) {
+        lb_k2_prefetch(h[0] + i);
+        for (size_t k = 0; k < 2; k++) {
+            const lb_k2_lanes d1 = lb_k2_load(h[0] + i + k * lb_k2_width) - part->origin[0];
+            const lb_k2_lanes d2 = d1 * d1;
+            s1[k] += d1;
+            s2[k] += d2;
+            s3[k] += d1 * d2;
+            s4[k] += d2 * d2;
         }
-        part->sums[1] = lb_k2_total(s1[0] + s1[1]);
-        part->sums[2] = lb_k2_total(s2[0] + s2[1]);
-        part->sums[3] = lb_k2_total(s3[0] + s3[1]);
-        part->sums[4] = lb_k2_total(s4[0] + s4[1]);
     }
+    part->sums[1] = lb_k2_total(s1[0] + s1[1]);
+    part->sums[2] = lb_k2_total(s2[0] + s2[1]);
+    part->sums[3] = lb_k2_total(s3[0] + s3[1]);
+    part->sums[4] = lb_k2_total(s4[0] + s4[1]);
 }
 
 static const unsigned char lb_k2_shape2_orders[] = {0, 1, 2, 3, 4};
-static const unsigned short lb_k2_shape2_lower[] = {0, 0, 1, 2, 3};
+static const int lb_k2_shape2_starts[] = {0, 20};
+static const unsigned short lb_k2_shape2_steps[] = {
+    4, 3, 3, 2, 2, 1, 1, 0, 4, 3, 3, 2, 2, 1, 4, 3, 3, 2, 4, 3};
 static const lb_k2_shape lb_k2_shape2 = {
-    1, 5, 4, lb_k2_shape2_orders, lb_k2_shape2_lower, lb_k2_shape2_sums};
+    1, 5, 4, 1e131,
+    lb_k2_shape2_orders, lb_k2_shape2_starts, lb_k2_shape2_steps, lb_k2_shape2_sums};
 
 static inline void lb_k2_shape3_sums(const double *const *h, size_t n, lb_k2_part *part)
 {
     const lb_k2_lanes zero = {0};
-    {
-        lb_k2_lanes s1[2] = {zero, zero}, s2[2] = {zero, zero}, s3[2] = {zero, zero};
-        for (size_t i = 0; i < n; i += 2 * lb_k2_width) {
-            lb_k2_prefetch(h[0] + i);
-            for (size_t k = 0; k < 2; k++) {
-                const lb_k2_lanes d1 = lb_k2_load(h[0] + i + k * lb_k2_width) - part->origin[0];
-                const lb_k2_lanes d2 = d1 * d1;
-                s1[k] += d1;
-                s2[k] += d2;
-                s3[k] += d1 * d2;
-            }
+    lb_k2_lanes s1[2] = {zero, zero}, s2[2] = {zero, zero}, s3[2] = {zero, zero};
+    for (size_t i = 0; i < n; i += 2 * lb_k2_width) {
+        lb_k2_prefetch(h[0] + i);
+        for (size_t k = 0; k < 2; k++) {
+            const lb_k2_lanes d1 = lb_k2_load(h[0] + i + k * lb_k2_width) - part->origin[0];
+            const lb_k2_lanes d2 = d1 * d1;
+            s1[k] += d1;
+            s2[k] += d2;
+            s3[k] += d1 * d2;
         }
-        part->sums[1] = lb_k2_total(s1[0] + s1[1]);
-        part->sums[2] = lb_k2_total(s2[0] + s2[1]);
-        part->sums[3] = lb_k2_total(s3[0] + s3[1]);
     }
+    part->sums[1] = lb_k2_total(s1[0] + s1[1]);
+    part->sums[2] = lb_k2_total(s2[0] + s2[1]);
+    part->sums[3] = lb_k2_total(s3[0] + s3[1]);
 }
 
 static const unsigned char lb_k2_shape3_orders[] = {0, 1, 2, 3};
-static const unsigned short lb_k2_shape3_lower[] = {0, 0, 1, 2};
+static const int lb_k2_shape3_starts[] = {0, 12};
+static const unsigned short lb_k2_shape3_steps[] = {
+    3, 2, 2, 1, 1, 0, 3, 2, 2, 1, 3, 2};
 static const lb_k2_shape lb_k2_shape3 = {
-    1, 4, 3, lb_k2_shape3_orders, lb_k2_shape3_lower, lb_k2_shape3_sums};
+    1, 4, 3, 1e177,
+    lb_k2_shape3_orders, lb_k2_shape3_starts, lb_k2_shape3_steps, lb_k2_shape3_sums};
 
 static inline void lb_k2_shape4_sums(const double *const *h, size_t n, lb_k2_part *part)
 {
     const lb_k2_lanes zero = {0};
-    {
-        lb_k2_lanes s1[2] = {zero, zero}, s2[2] = {zero, zero}, s3[2] = {zero, zero}, s4[2] =
-            {zero, zero}, s5[2] = {zero, zero};
-        for (size_t i = 0; i < n; i += 2 * lb_k2_width) {
-            lb_k2_prefetch(h[0] + i);
-            for (size_t k = 0; k < 2; k++) {
-                const lb_k2_lanes d1 = lb_k2_load(h[0] + i + k * lb_k2_width) - part->origin[0];
-                const lb_k2_lanes d2 = d1 * d1;
-                const lb_k2_lanes d3 = d1 * d2;
-                s1[k] += d1;
-                s2[k] += d2;
-                s3[k] += d3;
-                s4[k] += d2 * d2;
-                s5[k] += d2 * d3;
-            }
+    lb_k2_lanes s1[2] = {zero, zero}, s2[2] = {zero, zero}, s3[2] = {zero, zero};
+    lb_k2_lanes s4[2] = {zero, zero}, s5[2] = {zero, zero};
+    for (size_t i = 0; i < n; i += 2 * lb_k2_width) {
+        lb_k2_prefetch(h[0] + i);
+        for (size_t k = 0; k < 2; k++) {
+            const lb_k2_lanes d1 = lb_k2_load(h[0] + i + k * lb_k2_width) - part->origin[0];
+            const lb_k2_lanes d2 = d1 * d1;
+            const lb_k2_lanes d3 = d1 * d2;
+            s1[k] += d1;
+            s2[k] += d2;
+            s3[k] += d3;
+            s4[k] += d2 * d2;
+            s5[k] += d2 * d3;
         }
-        part->sums[1] = lb_k2_total(s1[0] + s1[1]);
-        part->sums[2] = lb_k2_total(s2[0] + s2[1]);
-        part->sums[3] = lb_k2_total(s3[0] + s3[1]);
-        part->sums[4] = lb_k2_total(s4[0] + s4[1]);
-        part->sums[5] = lb_k2_total(s5[0] + s5[1]);
     }
+    part->sums[1] = lb_k2_total(s1[0] + s1[1]);
+    part->sums[2] = lb_k2_total(s2[0] + s2[1]);
+    part->sums[3] = lb_k2_total(s3[0] + s3[1]);
+    part->sums[4] = lb_k2_total(s4[0] + s4[1]);
+    part->sums[5] = lb_k2_total(s5[0] + s5[1]);
 }
 
 static const unsigned char lb_k2_shape4_orders[] = {0, 1, 2, 3, 4, 5};
-static const unsigned short lb_k2_shape4_lower[] = {0, 0, 1, 2, 3, 4};
+static const int lb_k2_shape4_starts[] = {0, 30};
+static const unsigned short lb_k2_shape4_steps[] = {
+    5, 4, 4, 3, 3, 2, 2, 1, 1, 0, 5, 4, 4, 3, 3, 2, 2, 1, 5, 4, 4, 3, 3, 2, 5, 4, 4, 3, 5, 4};
 static const lb_k2_shape lb_k2_shape4 = {
-    1, 6, 5, lb_k2_shape4_orders, lb_k2_shape4_lower, lb_k2_shape4_sums};
+    1, 6, 5, 1e104,
+    lb_k2_shape4_orders, lb_k2_shape4_starts, lb_k2_shape4_steps, lb_k2_shape4_sums};
 
 static inline void lb_k2_shape5_sums(const double *const *h, size_t n, lb_k2_part *part)
 {
     const lb_k2_lanes zero = {0};
-    {
-        lb_k2_lanes s1 = zero, s2 = zero, s3 = zero, s4 = zero, s5 = zero, s6 = zero;
-        for (size_t i = 0; i < n; i += lb_k2_width) {
-            lb_k2_prefetch(h[0] + i);
-            const lb_k2_lanes d1 = lb_k2_load(h[0] + i) - part->origin[0];
-            const lb_k2_lanes d2 = d1 * d1;
-            const lb_k2_lanes d3 = d1 * d2;
-            s1 += d1;
-            s2 += d2;
-            s3 += d3;
-            s4 += d2 * d2;
-            s5 += d2 * d3;
-            s6 += d3 * d3;
-        }
-        part->sums[1] = lb_k2_total(s1);
-        part->sums[2] = lb_k2_total(s2);
-        part->sums[3] = lb_k2_total(s3);
-        part->sums[4] = lb_k2_total(s4);
-        part->sums[5] = lb_k2_total(s5);
-        part->sums[6] = lb_k2_total(s6);
+    lb_k2_lanes s1 = zero, s2 = zero, s3 = zero;
+    lb_k2_lanes s4 = zero, s5 = zero, s6 = zero;
+    for (size_t i = 0; i < n; i += lb_k2_width) {
+        lb_k2_prefetch(h[0] + i);
+        const lb_k2_lanes d1 = lb_k2_load(h[0] + i) - part->origin[0];
+        const lb_k2_lanes d2 = d1 * d1;
+        const lb_k2_lanes d3 = d1 * d2;
+        s1 += d1;
+        s2 += d2;
+        s3 += d3;
+        s4 += d2 * d2;
+        s5 += d2 * d3;
+        s6 += d3 * d3;
     }
+    part->sums[1] = lb_k2_total(s1);
+    part->sums[2] = lb_k2_total(s2);
+    part->sums[3] = lb_k2_total(s3);
+    part->sums[4] = lb_k2_total(s4);
+    part->sums[5] = lb_k2_total(s5);
+    part->sums[6] = lb_k2_total(s6);
 }
 
 static const unsigned char lb_k2_shape5_orders[] = {0, 1, 2, 3, 4, 5, 6};
-static const unsigned short lb_k2_shape5_lower[] = {0, 0, 1, 2, 3, 4, 5};
+static const int lb_k2_shape5_starts[] = {0, 42};
+static const unsigned short lb_k2_shape5_steps[] = {
+    6, 5, 5, 4, 4, 3, 3, 2, 2, 1, 1, 0, 6, 5, 5, 4, 4, 3, 3, 2, 2, 1, 6, 5, 5, 4, 4, 3, 3, 2,
+    6, 5, 5, 4, 4, 3, 6, 5, 5, 4, 6, 5};
 static const lb_k2_shape lb_k2_shape5 = {
-    1, 7, 6, lb_k2_shape5_orders, lb_k2_shape5_lower, lb_k2_shape5_sums};
+    1, 7, 6, 1e86,
+    lb_k2_shape5_orders, lb_k2_shape5_starts, lb_k2_shape5_steps, lb_k2_shape5_sums};
 
 static inline void lb_k2_shape6_sums(const double *const *h, size_t n, lb_k2_part *part)
 {
     const lb_k2_lanes zero = {0};
-    {
-        lb_k2_lanes s1 = zero, s2 = zero, s3 = zero, s4 = zero, s5 = zero, s6 = zero, s7 = zero,
-            s8 = zero;
-        for (size_t i = 0; i < n; i += lb_k2_width) {
-            lb_k2_prefetch(h[0] + i);
-            const lb_k2_lanes d1 = lb_k2_load(h[0] + i) - part->origin[0];
-            const lb_k2_lanes d2 = d1 * d1;
-            const lb_k2_lanes d4 = d2 * d2;
-            const lb_k2_lanes d3 = d1 * d2;
-            s1 += d1;
-            s2 += d2;
-            s3 += d3;
-            s4 += d4;
-            s5 += d2 * d3;
-            s6 += d3 * d3;
-            s7 += d3 * d4;
-            s8 += d4 * d4;
-        }
-        part->sums[1] = lb_k2_total(s1);
-        part->sums[2] = lb_k2_total(s2);
-        part->sums[3] = lb_k2_total(s3);
-        part->sums[4] = lb_k2_total(s4);
-        part->sums[5] = lb_k2_total(s5);
-        part->sums[6] = lb_k2_total(s6);
-        part->sums[7] = lb_k2_total(s7);
-        part->sums[8] = lb_k2_total(s8);
+    lb_k2_lanes s1 = zero, s2 = zero, s3 = zero;
+    lb_k2_lanes s4 = zero, s5 = zero, s6 = zero;
+    lb_k2_lanes s7 = zero, s8 = zero;
+    for (size_t i = 0; i < n; i += lb_k2_width) {
+        lb_k2_prefetch(h[0] + i);
+        const lb_k2_lanes d1 = lb_k2_load(h[0] + i) - part->origin[0];
+        const lb_k2_lanes d2 = d1 * d1;
+        const lb_k2_lanes d3 = d1 * d2;
+        const lb_k2_lanes d4 = d2 * d2;
+        s1 += d1;
+        s2 += d2;
+        s3 += d3;
+        s4 += d4;
+        s5 += d2 * d3;
+        s6 += d3 * d3;
+        s7 += d3 * d4;
+        s8 += d4 * d4;
     }
+    part->sums[1] = lb_k2_total(s1);
+    part->sums[2] = lb_k2_total(s2);
+    part->sums[3] = lb_k2_total(s3);
+    part->sums[4] = lb_k2_total(s4);
+    part->sums[5] = lb_k2_total(s5);
+    part->sums[6] = lb_k2_total(s6);
+    part->sums[7] = lb_k2_total(s7);
+    part->sums[8] = lb_k2_total(s8);
 }
 
 static const unsigned char lb_k2_shape6_orders[] = {0, 1, 2, 3, 4, 5, 6, 7, 8};
-static const unsigned short lb_k2_shape6_lower[] = {0, 0, 1, 2, 3, 4, 5, 6, 7};
+static const int lb_k2_shape6_starts[] = {0, 72};
+static const unsigned short lb_k2_shape6_steps[] = {
+    8, 7, 7, 6, 6, 5, 5, 4, 4, 3, 3, 2, 2, 1, 1, 0, 8, 7, 7, 6, 6, 5, 5, 4, 4, 3, 3, 2, 2, 1,
+    8, 7, 7, 6, 6, 5, 5, 4, 4, 3, 3, 2, 8, 7, 7, 6, 6, 5, 5, 4, 4, 3, 8, 7, 7, 6, 6, 5, 5, 4,
+    8, 7, 7, 6, 6, 5, 8, 7, 7, 6, 8, 7};
 static const lb_k2_shape lb_k2_shape6 = {
-    1, 9, 8, lb_k2_shape6_orders, lb_k2_shape6_lower, lb_k2_shape6_sums};
+    1, 9, 8, 1e64,
+    lb_k2_shape6_orders, lb_k2_shape6_starts, lb_k2_shape6_steps, lb_k2_shape6_sums};
 
 static inline void lb_k2_shape7_sums(const double *const *h, size_t n, lb_k2_part *part)
 {
     const lb_k2_lanes zero = {0};
-    {
-        lb_k2_lanes s10 = zero, s20 = zero, s01 = zero, s11 = zero, s02 = zero, s12 = zero, s03
-            = zero;
-        for (size_t i = 0; i < n; i += lb_k2_width) {
-            lb_k2_prefetch(h[0] + i);
-            lb_k2_prefetch(h[1] + i);
-            const lb_k2_lanes d10 = lb_k2_load(h[0] + i) - part->origin[0];
-            const lb_k2_lanes d01 = lb_k2_load(h[1] + i) - part->origin[1];
-            const lb_k2_lanes d02 = d01 * d01;
-            s10 += d10;
-            s20 += d10 * d10;
-            s01 += d01;
-            s11 += d10 * d01;
-            s02 += d02;
-            s12 += d10 * d02;
-            s03 += d01 * d02;
-        }
-        part->sums[1] = lb_k2_total(s10);
-        part->sums[3] = lb_k2_total(s20);
-        part->sums[2] = lb_k2_total(s01);
-        part->sums[5] = lb_k2_total(s11);
-        part->sums[4] = lb_k2_total(s02);
-        part->sums[6] = lb_k2_total(s12);
-        part->sums[7] = lb_k2_total(s03);
+    lb_k2_lanes s10 = zero, s20 = zero, s01 = zero;
+    lb_k2_lanes s11 = zero, s02 = zero, s12 = zero;
+    lb_k2_lanes s03 = zero;
+    for (size_t i = 0; i < n; i += lb_k2_width) {
+        lb_k2_prefetch(h[0] + i);
+        lb_k2_prefetch(h[1] + i);
+        const lb_k2_lanes d10 = lb_k2_load(h[0] + i) - part->origin[0];
+        const lb_k2_lanes d01 = lb_k2_load(h[1] + i) - part->origin[1];
+        const lb_k2_lanes d02 = d01 * d01;
+        s10 += d10;
+        s20 += d10 * d10;
+        s01 += d01;
+        s11 += d10 * d01;
+        s02 += d02;
+        s12 += d10 * d02;
+        s03 += d01 * d02;
     }
+    part->sums[1] = lb_k2_total(s10);
+    part->sums[3] = lb_k2_total(s20);
+    part->sums[2] = lb_k2_total(s01);
+    part->sums[5] = lb_k2_total(s11);
+    part->sums[4] = lb_k2_total(s02);
+    part->sums[6] = lb_k2_total(s12);
+    part->sums[7] = lb_k2_total(s03);
 }
 
 static const unsigned char lb_k2_shape7_orders[] = {
     0, 0, 1, 0, 0, 1, 2, 0, 0, 2, 1, 1, 1, 2, 0, 3};
-static const unsigned short lb_k2_shape7_lower[] = {
-    0, 0, 0, 0, 0, 0, 1, 0, 0, 2, 2, 1, 4, 5, 0, 4};
+static const int lb_k2_shape7_starts[] = {0, 10, 28};
+static const unsigned short lb_k2_shape7_steps[] = {
+    6, 4, 5, 2, 3, 1, 1, 0, 3, 1, 7, 4, 6, 5, 5, 1, 4, 2, 2, 0, 7, 4, 6, 5, 4, 2, 7, 4};
 static const lb_k2_shape lb_k2_shape7 = {
-    2, 8, 3, lb_k2_shape7_orders, lb_k2_shape7_lower, lb_k2_shape7_sums};
+    2, 8, 3, 1e177,
+    lb_k2_shape7_orders, lb_k2_shape7_starts, lb_k2_shape7_steps, lb_k2_shape7_sums};
 
 static inline void lb_k2_shape8_sums(const double *const *h, size_t n, lb_k2_part *part)
 {
     const lb_k2_lanes zero = {0};
     {
-        lb_k2_lanes s10 = zero, s20 = zero, s01 = zero, s11 = zero, s21 = zero, s02 = zero;
+        lb_k2_lanes s10 = zero, s20 = zero, s01 = zero;
+        lb_k2_lanes s11 = zero, s21 = zero, s02 = zero;
         for (size_t i = 0; i < n; i += lb_k2_width) {
-            lb_k2_prefetch(h[0] + i);
+            lb_k2_prefetch(h[1] + i);
             const lb_k2_lanes d10 = lb_k2_load(h[0] + i) - part->origin[0];
-            const lb_k2_lanes d20 = d10 * d10;
             const lb_k2_lanes d01 = lb_k2_load(h[1] + i) - part->origin[1];
+            const lb_k2_lanes d20 = d10 * d10;
             s10 += d10;
             s20 += d20;
             s01 += d01;
@@ -943,17 +964,17 @@ static inline void lb_k2_shape8_sums(const double *const *h, size_t n, lb_k2_par
         part->sums[4] = lb_k2_total(s02);
     }
     {
-        lb_k2_lanes s12[2] = {zero, zero}, s22[2] = {zero, zero}, s03[2] = {zero, zero}, s13[2]
-            = {zero, zero}, s04[2] = {zero, zero};
+        lb_k2_lanes s12[2] = {zero, zero}, s22[2] = {zero, zero}, s03[2] = {zero, zero};
+        lb_k2_lanes s13[2] = {zero, zero}, s04[2] = {zero, zero};
         for (size_t i = 0; i < n; i += 2 * lb_k2_width) {
-            lb_k2_prefetch(h[1] + i);
+            lb_k2_prefetch(h[0] + i);
             for (size_t k = 0; k < 2; k++) {
                 const lb_k2_lanes d10 = lb_k2_load(h[0] + i + k * lb_k2_width) -
                     part->origin[0];
-                const lb_k2_lanes d20 = d10 * d10;
                 const lb_k2_lanes d01 = lb_k2_load(h[1] + i + k * lb_k2_width) -
                     part->origin[1];
                 const lb_k2_lanes d02 = d01 * d01;
+                const lb_k2_lanes d20 = d10 * d10;
                 const lb_k2_lanes d11 = d10 * d01;
                 s12[k] += d10 * d02;
                 s22[k] += d20 * d02;
@@ -972,23 +993,26 @@ static inline void lb_k2_shape8_sums(const double *const *h, size_t n, lb_k2_par
 
 static const unsigned char lb_k2_shape8_orders[] = {
     0, 0, 1, 0, 0, 1, 2, 0, 0, 2, 1, 1, 2, 1, 1, 2, 0, 3, 2, 2, 1, 3, 0, 4};
-static const unsigned short lb_k2_shape8_lower[] = {
-    0, 0, 0, 0, 0, 0, 1, 0, 0, 2, 2, 1, 5, 3, 4, 5, 0, 4, 7, 6, 8, 7, 0, 8};
+static const int lb_k2_shape8_starts[] = {0, 20, 58};
+static const unsigned short lb_k2_shape8_steps[] = {
+    10, 8, 9, 7, 7, 4, 6, 5, 5, 2, 3, 1, 1, 0, 9, 7, 6, 5, 3, 1, 11, 8, 10, 7, 9, 6, 8, 4, 7,
+    5, 6, 3, 5, 1, 4, 2, 2, 0, 11, 8, 10, 7, 9, 6, 8, 4, 7, 5, 4, 2, 11, 8, 10, 7, 8, 4, 11, 8};
 static const lb_k2_shape lb_k2_shape8 = {
-    2, 12, 4, lb_k2_shape8_orders, lb_k2_shape8_lower, lb_k2_shape8_sums};
+    2, 12, 4, 1e131,
+    lb_k2_shape8_orders, lb_k2_shape8_starts, lb_k2_shape8_steps, lb_k2_shape8_sums};
 
 static inline void lb_k2_shape9_sums(const double *const *h, size_t n, lb_k2_part *part)
 {
     const lb_k2_lanes zero = {0};
     {
-        lb_k2_lanes s10 = zero, s20 = zero, s30 = zero, s40 = zero, s50 = zero, s60 = zero, s01
-            = zero, s11 = zero, s21 = zero;
+        lb_k2_lanes s10 = zero, s20 = zero, s30 = zero;
+        lb_k2_lanes s40 = zero, s50 = zero, s60 = zero;
+        lb_k2_lanes s01 = zero, s11 = zero, s21 = zero;
         for (size_t i = 0; i < n; i += lb_k2_width) {
-            lb_k2_prefetch(h[0] + i);
             const lb_k2_lanes d10 = lb_k2_load(h[0] + i) - part->origin[0];
+            const lb_k2_lanes d01 = lb_k2_load(h[1] + i) - part->origin[1];
             const lb_k2_lanes d20 = d10 * d10;
             const lb_k2_lanes d30 = d10 * d20;
-            const lb_k2_lanes d01 = lb_k2_load(h[1] + i) - part->origin[1];
             s10 += d10;
             s20 += d20;
             s30 += d30;
@@ -1010,26 +1034,25 @@ static inline void lb_k2_shape9_sums(const double *const *h, size_t n, lb_k2_par
         part->sums[7] = lb_k2_total(s21);
     }
     {
-        lb_k2_lanes s31 = zero, s41 = zero, s51 = zero, s02 = zero, s12 = zero, s22 = zero, s32
-            = zero, s42 = zero, s03 = zero;
+        lb_k2_lanes s31 = zero, s41 = zero, s51 = zero;
+        lb_k2_lanes s02 = zero, s12 = zero, s22 = zero;
+        lb_k2_lanes s32 = zero, s42 = zero, s03 = zero;
         for (size_t i = 0; i < n; i += lb_k2_width) {
             lb_k2_prefetch(h[1] + i);
+            const lb_k2_lanes d01 = lb_k2_load(h[1] + i) - part->origin[1];
             const lb_k2_lanes d10 = lb_k2_load(h[0] + i) - part->origin[0];
+            const lb_k2_lanes d02 = d01 * d01;
             const lb_k2_lanes d20 = d10 * d10;
             const lb_k2_lanes d30 = d10 * d20;
-            const lb_k2_lanes d50 = d20 * d30;
-            const lb_k2_lanes d01 = lb_k2_load(h[1] + i) - part->origin[1];
-            const lb_k2_lanes d02 = d01 * d01;
-            const lb_k2_lanes d12 = d10 * d02;
             const lb_k2_lanes d21 = d20 * d01;
             s31 += d30 * d01;
             s41 += d20 * d21;
-            s51 += d50 * d01;
+            s51 += d30 * d21;
             s02 += d02;
-            s12 += d12;
+            s12 += d10 * d02;
             s22 += d20 * d02;
             s32 += d30 * d02;
-            s42 += d30 * d12;
+            s42 += d21 * d21;
             s03 += d01 * d02;
         }
         part->sums[11] = lb_k2_total(s31);
@@ -1043,23 +1066,24 @@ static inline void lb_k2_shape9_sums(const double *const *h, size_t n, lb_k2_par
         part->sums[9] = lb_k2_total(s03);
     }
     {
-        lb_k2_lanes s13 = zero, s23 = zero, s33 = zero, s04 = zero, s14 = zero, s24 = zero, s05
-            = zero, s15 = zero, s06 = zero;
+        lb_k2_lanes s13 = zero, s23 = zero, s33 = zero;
+        lb_k2_lanes s04 = zero, s14 = zero, s24 = zero;
+        lb_k2_lanes s05 = zero, s15 = zero, s06 = zero;
         for (size_t i = 0; i < n; i += lb_k2_width) {
+            lb_k2_prefetch(h[0] + i);
             const lb_k2_lanes d10 = lb_k2_load(h[0] + i) - part->origin[0];
-            const lb_k2_lanes d20 = d10 * d10;
-            const lb_k2_lanes d30 = d10 * d20;
             const lb_k2_lanes d01 = lb_k2_load(h[1] + i) - part->origin[1];
             const lb_k2_lanes d02 = d01 * d01;
             const lb_k2_lanes d03 = d01 * d02;
-            const lb_k2_lanes d21 = d20 * d01;
+            const lb_k2_lanes d20 = d10 * d10;
             const lb_k2_lanes d12 = d10 * d02;
+            const lb_k2_lanes d30 = d10 * d20;
             s13 += d10 * d03;
             s23 += d20 * d03;
             s33 += d30 * d03;
             s04 += d02 * d02;
             s14 += d02 * d12;
-            s24 += d03 * d21;
+            s24 += d12 * d12;
             s05 += d02 * d03;
             s15 += d03 * d12;
             s06 += d03 * d03;
@@ -1079,26 +1103,35 @@ static inline void lb_k2_shape9_sums(const double *const *h, size_t n, lb_k2_par
 static const unsigned char lb_k2_shape9_orders[] = {
     0, 0, 1, 0, 0, 1, 2, 0, 0, 2, 1, 1, 3, 0, 2, 1, 1, 2, 0, 3, 4, 0, 3, 1, 2, 2, 1, 3, 0, 4,
     5, 0, 4, 1, 3, 2, 2, 3, 1, 4, 0, 5, 6, 0, 5, 1, 4, 2, 3, 3, 2, 4, 1, 5, 0, 6};
-static const unsigned short lb_k2_shape9_lower[] = {
-    0, 0, 0, 0, 0, 0, 1, 0, 0, 2, 2, 1, 3, 0, 5, 3, 4, 5, 0, 4, 6, 0, 7, 6, 8, 7, 9, 8, 0, 9,
-    10, 0, 11, 10, 12, 11, 13, 12, 14, 13, 0, 14, 15, 0, 16, 15, 17, 16, 18, 17, 19, 18, 20,
-    19, 0, 20};
+static const int lb_k2_shape9_starts[] = {0, 112, 224};
+static const unsigned short lb_k2_shape9_steps[] = {
+    26, 20, 25, 19, 24, 18, 23, 17, 22, 16, 21, 15, 19, 14, 18, 13, 17, 12, 16, 11, 15, 10, 13,
+    9, 12, 8, 11, 7, 10, 6, 8, 4, 7, 5, 6, 3, 5, 2, 3, 1, 1, 0, 25, 19, 24, 18, 23, 17, 22, 16,
+    21, 15, 18, 13, 17, 12, 16, 11, 15, 10, 12, 8, 11, 7, 10, 6, 7, 5, 6, 3, 3, 1, 24, 18, 23,
+    17, 22, 16, 21, 15, 17, 12, 16, 11, 15, 10, 11, 7, 10, 6, 6, 3, 23, 17, 22, 16, 21, 15, 16,
+    11, 15, 10, 10, 6, 22, 16, 21, 15, 15, 10, 21, 15, 27, 20, 26, 19, 25, 18, 24, 17, 23, 16,
+    22, 15, 20, 14, 19, 13, 18, 12, 17, 11, 16, 10, 14, 9, 13, 8, 12, 7, 11, 6, 9, 4, 8, 5, 7,
+    3, 5, 1, 4, 2, 2, 0, 27, 20, 26, 19, 25, 18, 24, 17, 23, 16, 20, 14, 19, 13, 18, 12, 17,
+    11, 14, 9, 13, 8, 12, 7, 9, 4, 8, 5, 4, 2, 27, 20, 26, 19, 25, 18, 24, 17, 20, 14, 19, 13,
+    18, 12, 14, 9, 13, 8, 9, 4, 27, 20, 26, 19, 25, 18, 20, 14, 19, 13, 14, 9, 27, 20, 26, 19,
+    20, 14, 27, 20};
 static const lb_k2_shape lb_k2_shape9 = {
-    2, 28, 6, lb_k2_shape9_orders, lb_k2_shape9_lower, lb_k2_shape9_sums};
+    2, 28, 6, 1e86,
+    lb_k2_shape9_orders, lb_k2_shape9_starts, lb_k2_shape9_steps, lb_k2_shape9_sums};
 
 static inline void lb_k2_shape10_sums(const double *const *h, size_t n, lb_k2_part *part)
 {
     const lb_k2_lanes zero = {0};
     {
-        lb_k2_lanes s10 = zero, s20 = zero, s30 = zero, s40 = zero, s50 = zero, s60 = zero, s70
-            = zero, s80 = zero, s01 = zero;
+        lb_k2_lanes s10 = zero, s20 = zero, s30 = zero;
+        lb_k2_lanes s40 = zero, s50 = zero, s60 = zero;
+        lb_k2_lanes s70 = zero, s80 = zero, s01 = zero;
         for (size_t i = 0; i < n; i += lb_k2_width) {
-            lb_k2_prefetch(h[0] + i);
             const lb_k2_lanes d10 = lb_k2_load(h[0] + i) - part->origin[0];
-            const lb_k2_lanes d20 = d10 * d10;
-            const lb_k2_lanes d40 = d20 * d20;
-            const lb_k2_lanes d30 = d10 * d20;
             const lb_k2_lanes d01 = lb_k2_load(h[1] + i) - part->origin[1];
+            const lb_k2_lanes d20 = d10 * d10;
+            const lb_k2_lanes d30 = d10 * d20;
+            const lb_k2_lanes d40 = d20 * d20;
             s10 += d10;
             s20 += d20;
             s30 += d30;
@@ -1120,25 +1153,26 @@ static inline void lb_k2_shape10_sums(const double *const *h, size_t n, lb_k2_pa
         part->sums[2] = lb_k2_total(s01);
     }
     {
-        lb_k2_lanes s11 = zero, s21 = zero, s31 = zero, s41 = zero, s51 = zero, s61 = zero, s71
-            = zero, s02 = zero, s12 = zero;
+        lb_k2_lanes s11 = zero, s21 = zero, s31 = zero;
+        lb_k2_lanes s41 = zero, s51 = zero, s61 = zero;
+        lb_k2_lanes s71 = zero, s02 = zero, s12 = zero;
         for (size_t i = 0; i < n; i += lb_k2_width) {
-            lb_k2_prefetch(h[1] + i);
             const lb_k2_lanes d10 = lb_k2_load(h[0] + i) - part->origin[0];
+            const lb_k2_lanes d01 = lb_k2_load(h[1] + i) - part->origin[1];
             const lb_k2_lanes d20 = d10 * d10;
+            const lb_k2_lanes d02 = d01 * d01;
+            const lb_k2_lanes d11 = d10 * d01;
+            const lb_k2_lanes d21 = d20 * d01;
             const lb_k2_lanes d30 = d10 * d20;
             const lb_k2_lanes d40 = d20 * d20;
-            const lb_k2_lanes d70 = d30 * d40;
-            const lb_k2_lanes d01 = lb_k2_load(h[1] + i) - part->origin[1];
-            const lb_k2_lanes d31 = d30 * d01;
-            const lb_k2_lanes d02 = d01 * d01;
-            s11 += d10 * d01;
-            s21 += d20 * d01;
+            const lb_k2_lanes d31 = d20 * d11;
+            s11 += d11;
+            s21 += d21;
             s31 += d31;
-            s41 += d40 * d01;
-            s51 += d20 * d31;
-            s61 += d30 * d31;
-            s71 += d70 * d01;
+            s41 += d20 * d21;
+            s51 += d21 * d30;
+            s61 += d21 * d40;
+            s71 += d40 * d31;
             s02 += d02;
             s12 += d10 * d02;
         }
@@ -1153,24 +1187,27 @@ static inline void lb_k2_shape10_sums(const double *const *h, size_t n, lb_k2_pa
         part->sums[8] = lb_k2_total(s12);
     }
     {
-        lb_k2_lanes s22 = zero, s32 = zero, s42 = zero, s52 = zero, s62 = zero, s03 = zero, s13
-            = zero, s23 = zero, s33 = zero;
+        lb_k2_lanes s22 = zero, s32 = zero, s42 = zero;
+        lb_k2_lanes s52 = zero, s62 = zero, s03 = zero;
+        lb_k2_lanes s13 = zero, s23 = zero, s33 = zero;
         for (size_t i = 0; i < n; i += lb_k2_width) {
-            const lb_k2_lanes d10 = lb_k2_load(h[0] + i) - part->origin[0];
-            const lb_k2_lanes d20 = d10 * d10;
-            const lb_k2_lanes d30 = d10 * d20;
-            const lb_k2_lanes d60 = d30 * d30;
             const lb_k2_lanes d01 = lb_k2_load(h[1] + i) - part->origin[1];
             const lb_k2_lanes d02 = d01 * d01;
-            const lb_k2_lanes d22 = d20 * d02;
+            const lb_k2_lanes d10 = lb_k2_load(h[0] + i) - part->origin[0];
+            const lb_k2_lanes d20 = d10 * d10;
+            const lb_k2_lanes d11 = d10 * d01;
+            const lb_k2_lanes d30 = d10 * d20;
             const lb_k2_lanes d03 = d01 * d02;
+            const lb_k2_lanes d12 = d10 * d02;
+            const lb_k2_lanes d22 = d20 * d02;
+            const lb_k2_lanes d40 = d20 * d20;
             s22 += d22;
             s32 += d30 * d02;
-            s42 += d20 * d22;
+            s42 += d30 * d12;
             s52 += d30 * d22;
-            s62 += d60 * d02;
+            s62 += d22 * d40;
             s03 += d03;
-            s13 += d10 * d03;
+            s13 += d02 * d11;
             s23 += d20 * d03;
             s33 += d30 * d03;
         }
@@ -1185,28 +1222,29 @@ static inline void lb_k2_shape10_sums(const double *const *h, size_t n, lb_k2_pa
         part->sums[24] = lb_k2_total(s33);
     }
     {
-        lb_k2_lanes s43 = zero, s53 = zero, s04 = zero, s14 = zero, s24 = zero, s34 = zero, s44
-            = zero, s05 = zero, s15 = zero;
+        lb_k2_lanes s43 = zero, s53 = zero, s04 = zero;
+        lb_k2_lanes s14 = zero, s24 = zero, s34 = zero;
+        lb_k2_lanes s44 = zero, s05 = zero, s15 = zero;
         for (size_t i = 0; i < n; i += lb_k2_width) {
-            const lb_k2_lanes d10 = lb_k2_load(h[0] + i) - part->origin[0];
-            const lb_k2_lanes d20 = d10 * d10;
-            const lb_k2_lanes d30 = d10 * d20;
-            const lb_k2_lanes d50 = d20 * d30;
+            lb_k2_prefetch(h[1] + i);
             const lb_k2_lanes d01 = lb_k2_load(h[1] + i) - part->origin[1];
             const lb_k2_lanes d02 = d01 * d01;
-            const lb_k2_lanes d03 = d01 * d02;
-            const lb_k2_lanes d40 = d20 * d20;
-            const lb_k2_lanes d04 = d02 * d02;
+            const lb_k2_lanes d10 = lb_k2_load(h[0] + i) - part->origin[0];
             const lb_k2_lanes d12 = d10 * d02;
+            const lb_k2_lanes d03 = d01 * d02;
+            const lb_k2_lanes d20 = d10 * d10;
+            const lb_k2_lanes d40 = d20 * d20;
+            const lb_k2_lanes d22 = d20 * d02;
+            const lb_k2_lanes d13 = d10 * d03;
             s43 += d40 * d03;
-            s53 += d50 * d03;
-            s04 += d04;
+            s53 += d40 * d13;
+            s04 += d02 * d02;
             s14 += d02 * d12;
-            s24 += d20 * d04;
-            s34 += d30 * d04;
-            s44 += d40 * d04;
+            s24 += d12 * d12;
+            s34 += d12 * d22;
+            s44 += d22 * d22;
             s05 += d02 * d03;
-            s15 += d03 * d12;
+            s15 += d12 * d03;
         }
         part->sums[31] = lb_k2_total(s43);
         part->sums[39] = lb_k2_total(s53);
@@ -1219,27 +1257,27 @@ static inline void lb_k2_shape10_sums(const double *const *h, size_t n, lb_k2_pa
         part->sums[26] = lb_k2_total(s15);
     }
     {
-        lb_k2_lanes s25 = zero, s35 = zero, s06 = zero, s16 = zero, s26 = zero, s07 = zero, s17
-            = zero, s08 = zero;
+        lb_k2_lanes s25 = zero, s35 = zero, s06 = zero;
+        lb_k2_lanes s16 = zero, s26 = zero, s07 = zero;
+        lb_k2_lanes s17 = zero, s08 = zero;
         for (size_t i = 0; i < n; i += lb_k2_width) {
-            const lb_k2_lanes d10 = lb_k2_load(h[0] + i) - part->origin[0];
-            const lb_k2_lanes d20 = d10 * d10;
-            const lb_k2_lanes d30 = d10 * d20;
+            lb_k2_prefetch(h[0] + i);
             const lb_k2_lanes d01 = lb_k2_load(h[1] + i) - part->origin[1];
             const lb_k2_lanes d02 = d01 * d01;
             const lb_k2_lanes d03 = d01 * d02;
-            const lb_k2_lanes d05 = d02 * d03;
-            const lb_k2_lanes d23 = d20 * d03;
-            const lb_k2_lanes d12 = d10 * d02;
+            const lb_k2_lanes d10 = lb_k2_load(h[0] + i) - part->origin[0];
+            const lb_k2_lanes d20 = d10 * d10;
+            const lb_k2_lanes d22 = d20 * d02;
             const lb_k2_lanes d13 = d10 * d03;
-            s25 += d20 * d05;
-            s35 += d30 * d05;
+            const lb_k2_lanes d04 = d02 * d02;
+            s25 += d03 * d22;
+            s35 += d22 * d13;
             s06 += d03 * d03;
             s16 += d03 * d13;
-            s26 += d03 * d23;
-            s07 += d02 * d05;
-            s17 += d05 * d12;
-            s08 += d03 * d05;
+            s26 += d22 * d04;
+            s07 += d03 * d04;
+            s17 += d13 * d04;
+            s08 += d04 * d04;
         }
         part->sums[33] = lb_k2_total(s25);
         part->sums[41] = lb_k2_total(s35);
@@ -1256,13 +1294,32 @@ static const unsigned char lb_k2_shape10_orders[] = {
     0, 0, 1, 0, 0, 1, 2, 0, 0, 2, 1, 1, 3, 0, 2, 1, 1, 2, 0, 3, 4, 0, 3, 1, 2, 2, 1, 3, 0, 4,
     5, 0, 4, 1, 3, 2, 2, 3, 1, 4, 0, 5, 6, 0, 5, 1, 4, 2, 3, 3, 2, 4, 1, 5, 0, 6, 7, 0, 6, 1,
     5, 2, 4, 3, 3, 4, 2, 5, 1, 6, 0, 7, 8, 0, 7, 1, 6, 2, 5, 3, 4, 4, 3, 5, 2, 6, 1, 7, 0, 8};
-static const unsigned short lb_k2_shape10_lower[] = {
-    0, 0, 0, 0, 0, 0, 1, 0, 0, 2, 2, 1, 3, 0, 5, 3, 4, 5, 0, 4, 6, 0, 7, 6, 8, 7, 9, 8, 0, 9,
-    10, 0, 11, 10, 12, 11, 13, 12, 14, 13, 0, 14, 15, 0, 16, 15, 17, 16, 18, 17, 19, 18, 20,
-    19, 0, 20, 21, 0, 22, 21, 23, 22, 24, 23, 25, 24, 26, 25, 27, 26, 0, 27, 28, 0, 29, 28, 30,
-    29, 31, 30, 32, 31, 33, 32, 34, 33, 35, 34, 0, 35};
+static const int lb_k2_shape10_starts[] = {0, 240, 480};
+static const unsigned short lb_k2_shape10_steps[] = {
+    43, 35, 42, 34, 41, 33, 40, 32, 39, 31, 38, 30, 37, 29, 36, 28, 34, 27, 33, 26, 32, 25, 31,
+    24, 30, 23, 29, 22, 28, 21, 26, 20, 25, 19, 24, 18, 23, 17, 22, 16, 21, 15, 19, 14, 18, 13,
+    17, 12, 16, 11, 15, 10, 13, 9, 12, 8, 11, 7, 10, 6, 8, 4, 7, 5, 6, 3, 5, 2, 3, 1, 1, 0, 42,
+    34, 41, 33, 40, 32, 39, 31, 38, 30, 37, 29, 36, 28, 33, 26, 32, 25, 31, 24, 30, 23, 29, 22,
+    28, 21, 25, 19, 24, 18, 23, 17, 22, 16, 21, 15, 18, 13, 17, 12, 16, 11, 15, 10, 12, 8, 11,
+    7, 10, 6, 7, 5, 6, 3, 3, 1, 41, 33, 40, 32, 39, 31, 38, 30, 37, 29, 36, 28, 32, 25, 31, 24,
+    30, 23, 29, 22, 28, 21, 24, 18, 23, 17, 22, 16, 21, 15, 17, 12, 16, 11, 15, 10, 11, 7, 10,
+    6, 6, 3, 40, 32, 39, 31, 38, 30, 37, 29, 36, 28, 31, 24, 30, 23, 29, 22, 28, 21, 23, 17,
+    22, 16, 21, 15, 16, 11, 15, 10, 10, 6, 39, 31, 38, 30, 37, 29, 36, 28, 30, 23, 29, 22, 28,
+    21, 22, 16, 21, 15, 15, 10, 38, 30, 37, 29, 36, 28, 29, 22, 28, 21, 21, 15, 37, 29, 36, 28,
+    28, 21, 36, 28, 44, 35, 43, 34, 42, 33, 41, 32, 40, 31, 39, 30, 38, 29, 37, 28, 35, 27, 34,
+    26, 33, 25, 32, 24, 31, 23, 30, 22, 29, 21, 27, 20, 26, 19, 25, 18, 24, 17, 23, 16, 22, 15,
+    20, 14, 19, 13, 18, 12, 17, 11, 16, 10, 14, 9, 13, 8, 12, 7, 11, 6, 9, 4, 8, 5, 7, 3, 5, 1,
+    4, 2, 2, 0, 44, 35, 43, 34, 42, 33, 41, 32, 40, 31, 39, 30, 38, 29, 35, 27, 34, 26, 33, 25,
+    32, 24, 31, 23, 30, 22, 27, 20, 26, 19, 25, 18, 24, 17, 23, 16, 20, 14, 19, 13, 18, 12, 17,
+    11, 14, 9, 13, 8, 12, 7, 9, 4, 8, 5, 4, 2, 44, 35, 43, 34, 42, 33, 41, 32, 40, 31, 39, 30,
+    35, 27, 34, 26, 33, 25, 32, 24, 31, 23, 27, 20, 26, 19, 25, 18, 24, 17, 20, 14, 19, 13, 18,
+    12, 14, 9, 13, 8, 9, 4, 44, 35, 43, 34, 42, 33, 41, 32, 40, 31, 35, 27, 34, 26, 33, 25, 32,
+    24, 27, 20, 26, 19, 25, 18, 20, 14, 19, 13, 14, 9, 44, 35, 43, 34, 42, 33, 41, 32, 35, 27,
+    34, 26, 33, 25, 27, 20, 26, 19, 20, 14, 44, 35, 43, 34, 42, 33, 35, 27, 34, 26, 27, 20, 44,
+    35, 43, 34, 35, 27, 44, 35};
 static const lb_k2_shape lb_k2_shape10 = {
-    2, 45, 8, lb_k2_shape10_orders, lb_k2_shape10_lower, lb_k2_shape10_sums};
+    2, 45, 8, 1e64,
+    lb_k2_shape10_orders, lb_k2_shape10_starts, lb_k2_shape10_steps, lb_k2_shape10_sums};
 
 static inline size_t lb_k2_read1(const void *data, size_t start, size_t n, lb_k2_rows *rows)
 {

@@ -13,7 +13,7 @@ from support import ROOT, X, load, run
 
 LAYERS = """
 errors utilities combinatorics language algebra derivation notation
-codegen backends expression estimator quantiles parallel audit readers estimation simulation
+codegen backends native expression estimator quantiles parallel audit readers estimation simulation
 cli __main__ __init__
 """.split()
 
@@ -56,13 +56,14 @@ def test_imports_run_one_way():
             assert LAYERS.index(layer(other)) <= LAYERS.index(layer(path)), path
 
 
-def test_only_the_registry_and_verify_know_a_back_end():
+def test_only_the_registry_and_what_runs_its_code_know_a_back_end():
     own = {SOURCE / "backends" / name for name in NAMES}
+    runners = {SOURCE / "audit/verify", SOURCE / "native"}
     for path in SOURCE.rglob("*.py"):
         used = {
             p.with_suffix("") for other in imported(path) for p in (other, other.parent)
         }
-        if path.parent not in own and path.parent != SOURCE / "audit/verify":
+        if path.parent not in own | runners:
             assert not used & own, path
 
 

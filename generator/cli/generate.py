@@ -19,7 +19,7 @@ from .progress import progress_line
 if TYPE_CHECKING:
     from ..language.spec import Spec
 
-HELP = "write the Python module of each spec, or of one target"
+HELP = "write the module or C header of each spec, or of one target"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="*",
         type=Path,
         metavar="SPEC_OR_FOLDER",
-        help="each NAME.toml gives the NAME.py beside it",
+        help="each NAME.toml gives the NAME.py or NAME.h beside it",
     )
     parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="the module")
     parser.add_argument(

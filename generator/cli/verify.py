@@ -14,8 +14,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "modules",
         nargs="+",
         type=Path,
-        metavar="MODULE.py",
-        help="a generated module; it is imported, so its code runs",
+        metavar="MODULE",
+        help="a generated .py or .h file; it is imported or compiled, and its code runs",
     )
 
 
@@ -29,9 +29,11 @@ def run(args: argparse.Namespace) -> int:
             progress("")
             print(line, flush=True)
 
+        def notice(path: Path, verb: str) -> None:
+            say(f"{path}: {verb} this file, which runs its code")
+
         for path in args.modules:
-            notice = partial(say, f"{path}: importing this file, which runs its code")
-            for outcome in outcomes(path, progress, notice):
+            for outcome in outcomes(path, progress, partial(notice, path)):
                 say(outcome)
                 results.append(outcome.passed)
     words = {True: "verified", None: "not fully checked", False: "failed"}

@@ -13,6 +13,7 @@ from ..language.options import Options
 from ..language.spec import located
 from ..language.target import Target, read_target
 from ..language.tree import Size, walk
+from ..native.choice import repays
 from ..readers.labels import Group
 from ..readers.reader import Chunk
 from ..readers.table import Note, Request, listing, plural, quoted
@@ -32,6 +33,7 @@ class _Reading:
     ends: Sequence[Ends]  # of each sample, if there are several
     labels: Sequence[Group] = field(default_factory=list)
     rows: int = 0
+    expected: float = 0  # rows in all, as far as can be told
     unlabelled: int = 0
     incomplete: int = 0
 
@@ -66,6 +68,8 @@ def estimate_chunks(
     summaries = [GroupSummaries(evaluator.nothing()) for evaluator in evaluators]
     for part in parts(_shown(chunks, reading, show)):
         for evaluator, seen in zip(evaluators, summaries):
+            if repays(reading.expected, seen.stored):
+                evaluator.accelerate()
             _add(part, evaluator, design, seen)
     if not reading.labels:
         lack = "a label in each of" if design.by[1:] else "a label in column"
@@ -111,6 +115,7 @@ def _watched(
         labelled = chunk.groups >= 0
         reading.labels = chunk.labels
         reading.rows += len(chunk.rows)
+        reading.expected = reading.rows / (chunk.share or 1)
         reading.unlabelled += int((~labelled).sum())
         reading.incomplete += int((labelled & ~chunk.complete(needed)).sum())
         yield chunk

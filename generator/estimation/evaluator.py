@@ -69,6 +69,12 @@ class Evaluator:
         columns = [np.zeros(0) for sample in samples for _ in sample]
         return self.summarize(columns, [None] * len(samples))
 
+    def accelerate(self) -> None:
+        """Take the moments in C from now on, if there is a compiler."""
+        from ..native.accelerate import accelerate
+
+        accelerate(vars(self.module), required=False)
+
     def figures(
         self, summary: Any, slices: int, populations: Sequence[float]
     ) -> Iterator[tuple[Figure, Figure, Figure]]:

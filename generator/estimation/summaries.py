@@ -20,11 +20,11 @@ class GroupSummaries:
 
     def __init__(self, nothing: Any) -> None:
         """Start from a summary of no rows, which says what moments are held."""
-        self._restore, self._stored = nothing.from_dict, nothing.to_dict()
+        self._restore, self.stored = nothing.from_dict, nothing.to_dict()
         self._samples = [
             {key: np.array(own[key], kind)[..., :0] for key, kind in _SLICED.items()}
             | {"dropped": np.zeros(0, np.int64)}
-            for own in self._stored["samples"]
+            for own in self.stored["samples"]
         ]
 
     def add(self, groups: np.ndarray, summary: Any, dropped: list[np.ndarray]) -> None:
@@ -47,9 +47,9 @@ class GroupSummaries:
             own
             | {key: arrays[key][..., groups] for key in _SLICED}
             | {"shape": [len(groups)]}
-            for own, arrays in zip(self._stored["samples"], self._samples)
+            for own, arrays in zip(self.stored["samples"], self._samples)
         ]
-        return self._restore(self._stored | {"samples": samples})
+        return self._restore(self.stored | {"samples": samples})
 
     def observed(self, group: int) -> tuple[int, ...]:
         """Return a group's number of observations in each sample."""

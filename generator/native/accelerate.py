@@ -36,8 +36,11 @@ def divided(workers: int, groups: Sequence[Groups]) -> Iterator[None]:
 
 def accelerate(names: dict[str, Any], required: bool) -> None:
     """Change the module that has these globals. Unless `required`, a build may fail."""
+    if "__native__" in names:
+        return
     hooks = _Hooks(dict(names), required)
     names.update(
+        __native__=True,
         _measure=hooks.measure,
         _block_moments=hooks.block_moments,
         _grid=hooks.grid,

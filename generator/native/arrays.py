@@ -105,7 +105,9 @@ class _Kernel:
         width = len(self._orders[0])
         room = np.empty((1 + 3 * width + len(self._orders), slices))
         n, origin, offset, exponent, central = np.split(room, 1 + width * np.arange(4))
-        exponent = exponent.ravel().view(np.intc)[: exponent.size].reshape(width, slices)
+        exponent = (
+            exponent.ravel().view(np.intc)[: exponent.size].reshape(width, slices)
+        )
         return Moments(n[0].view(np.int64), origin, offset, exponent, central)
 
     def store(self, parts: np.ndarray, result: Moments, first: int) -> None:

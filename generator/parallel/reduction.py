@@ -1,14 +1,14 @@
 """Any estimator over Dask collections, by a tree reduction of summaries.
 
 Workers are sent the text of the estimator's module, which they need not be able to
-import, and summaries travel as plain data. Nothing here imports the compiler.
+import, and summaries travel as plain data. Nothing here derives a formula.
 """
 
 import inspect
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import islice, takewhile
 from typing import Any
@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import LowbiasError, import_extra
+from ..native.choice import repays
 from ..utilities.calling import Variables
 from .blocks import Sample, grids, is_frame, is_partitioned
 
@@ -35,6 +36,12 @@ class _Job:
     min_sizes: tuple[int, ...]
     keywords: Mapping[str, Any]  # those that say nothing about rows
     row_options: Mapping[str, Any]  # empty for the stdlib back end
+    nothing: Stored | None  # the summary of no rows, if the module can be given C
+    native: bool  # C was asked for
+
+    def in_c(self, rows: int) -> bool:
+        """Say whether a sample of about so many rows is to be measured in C."""
+        return self.native or bool(self.nothing and repays(rows, self.nothing))
 
     def named(self, columns: Sequence[Any]) -> dict[str, Any]:
         """Return the columns as the function's keywords."""
@@ -49,7 +56,8 @@ def estimate_dask(function: Callable[..., Any], /, *data: Any, **options: Any) -
     Parameters
     ----------
     function : callable
-        An `Estimator`, or an estimator of any generated module.
+        An `Estimator`, or an estimator of any generated Python module. A large job runs
+        in C where a worker has a compiler, and so does any for a `compile("c")`.
     *data, **options
         What the function takes, with Dask arrays or Series for its columns and its
         `counts`. A DataFrame gives a function of several variables the columns that
@@ -83,7 +91,7 @@ def estimate_dask(function: Callable[..., Any], /, *data: Any, **options: Any) -
     for number, (sample, grid) in enumerate(zip(samples, blocks)):
         merged = np.empty(grid.shape[:-1], object)
         for at in np.ndindex(merged.shape):
-            place = number, sample.counted, sample.axes, sample.ndim
+            place = number, sample.counted, sample.axes, sample.ndim, grid.size
             leaves = [dask.delayed(_summarized)(sent, b, *place) for b in grid[at]]
             merged[at] = _tree(dask.delayed(_merged), sent, leaves)
         summaries.append(merged)
@@ -115,6 +123,8 @@ def _prepared(
     function: Any, data: Sequence[Any], options: Mapping[str, Any]
 ) -> tuple[_Job, list[Sample], bool]:
     """Sort out the arguments, and refuse what can be refused without reading data."""
+    native = getattr(function, "_backend", None) == "c"
+    function = function._estimator if native else function
     variables = getattr(function, "_variables", None)  # of an Estimator
     function = function.compile() if variables else function
     name, module = getattr(function, "__name__", ""), getattr(
@@ -147,9 +157,13 @@ def _prepared(
         tuple(own.min_size for own in needs),
         given,
         rows,
+        None,
+        native,
     )
     no_rows = job.named([None if column is None else [] for column in columns])
-    module["summarize"](function, **no_rows, **given, **rows)
+    nothing = module["summarize"](function, **no_rows, **given, **rows)
+    if rows and _is_current(job.source):
+        job = replace(job, nothing=nothing.to_dict())
     if len(needs) == 1 or counts is None:
         counts = [counts] * len(needs)
     elif not isinstance(counts, (list, tuple)) or len(counts) != len(needs):
@@ -209,6 +223,13 @@ def _source(module: Mapping[str, Any]) -> str:
     return source
 
 
+def _is_current(source: str) -> bool:
+    """Say whether a module has this release's run time, which C knows how to join."""
+    from ..codegen.header import release_of
+
+    return release_of(source) == release_of("")
+
+
 @contextmanager
 def _refusing() -> Iterator[None]:
     """Generated modules refuse with Python's own exceptions."""
@@ -224,9 +245,13 @@ def _refusing() -> Iterator[None]:
 
 
 @lru_cache(maxsize=16)
-def _module(source: str) -> dict[str, Any]:
+def _module(source: str, in_c: bool = False) -> dict[str, Any]:
     names: dict[str, Any] = {"__name__": __name__}
     exec(compile(source, "<lowbias>", "exec"), names)
+    if in_c:
+        from ..native.accelerate import accelerate
+
+        accelerate(names, required=False)
     return names
 
 
@@ -237,9 +262,10 @@ def _summarized(
     counted: bool,
     axes: tuple[int, ...],
     ndim: int,
+    blocks: int,
 ) -> Stored:
-    """Summarize a block of one sample, beside no rows of the others."""
-    module, own = _module(job.source), list(block)
+    """Summarize one of the `blocks` of a sample, beside no rows of the others."""
+    module, own = _module(job.source, job.in_c(blocks * block[0].size)), list(block)
     counts = [
         own.pop() if counted and i == sample else None for i in range(len(job.widths))
     ]

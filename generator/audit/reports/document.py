@@ -44,6 +44,7 @@ class Equation:
 @dataclass(frozen=True)
 class Listing:
     source: str
+    language: str
 
 
 Block = Heading | Paragraph | Bullets | Equation | Listing

@@ -4,6 +4,7 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
+from ...backends import backend_named
 from ...codegen.driver import planned, planned_source
 from ...codegen.plan import Progress
 from ...errors import LowbiasError
@@ -11,8 +12,7 @@ from ...expression import Samples
 from ...language.options import Options, brief, check_choice
 from ...language.spec import Spec, load_spec, single_spec
 from ...utilities.files import write_atomically
-from ..verify.driver import Verification, outcome_of
-from ..verify.routines import Module
+from ..verify.driver import Verification, loaded, outcome_of
 from .chapter import chapter
 from .document import Block, Heading, Listing, code, paragraph, prose, text
 from .formats import SUFFIXES, rendered
@@ -65,7 +65,7 @@ def write_report(
     spec, name = _spec(target, options, backend)
     functions = planned(spec, None, progress)
     source = planned_source(spec, functions, progress)
-    module = Module.of(source, Path("module.py"))
+    module = loaded(source, Path("module.py"), spec, functions)
     outcomes = [outcome_of(module, spec, function, progress) for function in functions]
 
     several = len(functions) > 1
@@ -75,7 +75,10 @@ def write_report(
         if several:
             blocks.append(Heading(1, prose("@", code(function.name))))
         blocks += chapter(function, outcome, 1 + several)
-    blocks += [Heading(1, prose("Generated code")), Listing(source)]
+    blocks += [
+        Heading(1, prose("Generated code")),
+        Listing(source, backend_named(spec.backend).language),
+    ]
     title = prose(
         "The estimators of @" if several else "The estimator of @", code(name)
     )

@@ -9,10 +9,13 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from ...backends.protocol import Offers
+from ...backends.c.estimator import kernel
+from ...backends.protocol import Backend, Offers
 from ...backends.python.backend import PythonBackend
 from ...backends.python.signature import Signature, takes_population
 from ...codegen.plan import Case, Function
+from ...codegen.rows import may_leave_range
+from ...codegen.units import Units
 from ..oracles import Design, Rows
 from ..oracles.evidence import shown
 from .comparison import Mismatch
@@ -64,13 +67,15 @@ def agree_nan(result: Any) -> None:
 class Arguments:
     """Turns points into the arguments of one case of a function."""
 
-    backend: PythonBackend
+    backend: Backend
     function: Function
     case: Case
 
     @cached_property
     def names(self) -> Signature:
-        return self.backend.signature(self.function)
+        if isinstance(self.backend, PythonBackend):
+            return self.backend.signature(self.function)
+        return Signature.of(self.function)
 
     @property
     def exact(self) -> bool:
@@ -169,10 +174,21 @@ class Caller(Arguments):
 
     def check_in_range(self, known: Known, data: Data) -> None:
         """Do so, but excuse a function without a run time if it says floats ran out."""
+        if Offers.STREAMS in self.backend.offers:
+            if not math.isnan(result := self.call(known, data)) or self._is_scale_free:
+                agree(result, known)
+            return
         excuses = () if self.run_time else (FloatingPointError, RuntimeWarning)
         with warnings.catch_warnings(), suppress(*excuses):
             warnings.simplefilter("error", RuntimeWarning)
             self.check(known, data)
+
+    @cached_property
+    def _is_scale_free(self) -> bool:
+        """Whether C computes it in the data's own unit, and so cannot run out of range."""
+        own = kernel(self.function, self.case)
+        features = (f for sample in own.samples for f in sample.features.values())
+        return not (Units.of(own).spreads or any(map(may_leave_range, features)))
 
     def summarize(self, known: Known, data: Data, **options: Any) -> Any:
         """Return the summary of some columns."""

@@ -10,7 +10,6 @@ import mpmath
 
 from ...backends import backend_named
 from ...backends.protocol import Offers
-from ...backends.python.backend import PythonBackend
 from ...codegen.driver import planned
 from ...codegen.header import read_header
 from ...codegen.plan import Case, Function, Progress
@@ -28,10 +27,11 @@ from .comparison import Expected, Mismatch, expectations, silent
 from .coverage import by_coverage
 from .formulas import FromMoments
 from .guards import around_guard, is_guarded, passes_whole
+from .header import Compiled, compiled_header
 from .rounding import FLOAT_DIGITS, Known
 from .routines import Module, Routine, compare_guard, described
 
-_Own = Routine | FromMoments
+_Own = Routine | FromMoments | Compiled
 
 
 @dataclass(frozen=True)
@@ -80,12 +80,13 @@ class Verification:
 def verify(path: str | os.PathLike[str]) -> Verification:
     """Test a generated module against a fresh derivation and the independent oracles.
 
-    This imports the file, and so runs whatever code is in it.
+    This imports the file, or compiles a header and loads it, and so runs whatever code
+    is in it.
 
     Raises
     ------
     LowbiasError
-        If the file has no header of a generated module, or cannot be imported.
+        If the file has no header of a generated module, or cannot be loaded.
     """
     if not isinstance(path, (str, os.PathLike)):
         raise LowbiasError(f"verify takes the path of a module, not {brief(path)}")
@@ -95,20 +96,29 @@ def verify(path: str | os.PathLike[str]) -> Verification:
 def outcomes(
     path: Path,
     progress: Progress = lambda text: None,
-    importing: Callable[[], None] = lambda: None,
+    importing: Callable[[str], None] = lambda verb: None,
 ) -> Iterator[Outcome]:
-    """Yield the outcome of each function. `importing` is called before the file runs."""
+    """Yield the outcome of each function. `importing` is told how the file is to run."""
     source = read_text(path, limits.MODULE_BYTES)
     with located(path):
         spec = read_header(source)
         functions = planned(spec, None, progress)
-        importing()
-        module = Module.of(source, path)
+        importing("compiling" if spec.backend == "c" else "importing")
+        module = loaded(source, path, spec, functions)
     for function in functions:
         yield outcome_of(module, spec, function, progress)
     for toolkit in spec.include:
         text = "imported but not tested, as its functions have no formula"
         yield Outcome(f"the {toolkit} toolkit", None, text)
+
+
+def loaded(
+    source: str, path: Path, spec: Spec, functions: Sequence[Function]
+) -> Module:
+    """Return a generated file, ready to be called."""
+    if spec.backend == "c":
+        return compiled_header(source, path, functions)
+    return Module.of(source, path)
 
 
 @dataclass(frozen=True)
@@ -153,9 +163,7 @@ def outcome_of(
 def _tested(module: Module, spec: Spec, function: Function, case: Case) -> _Tested:
     if not callable(getattr(module.loaded, function.name, None)):
         raise Mismatch("the module has no such function")
-    backend = backend_named(spec.backend)
-    assert isinstance(backend, PythonBackend)
-    caller = Caller(backend, function, case, module)
+    caller = Caller(backend_named(spec.backend), function, case, module)
     routine, found = _own_formula(caller), expectations(function, case)
     for expected in found:
         if routine:
@@ -167,10 +175,12 @@ def _tested(module: Module, spec: Spec, function: Function, case: Case) -> _Test
         # The run time is the same for all cases, but for the moments that they ask of it.
         if any(case is function.cases[end] for end in (0, -1)):
             paths.try_run_time(caller, known)
-    match, own = _match(routine, found), routine
+    match, own = _match(routine, found), (
+        None if isinstance(routine, Compiled) else routine
+    )
     if is_guarded(case) and isinstance(routine, Routine):
         compare_guard(routine, function, case)
-    elif is_guarded(case) and isinstance(routine, FromMoments):
+    elif is_guarded(case) and isinstance(routine, (FromMoments, Compiled)):
         own = None  # the oracles judge a series, and this one is behind its guard
         if found and not _gets_past_guard(routine, case, found[0].point):
             match = Finding(
@@ -183,7 +193,9 @@ def _tested(module: Module, spec: Spec, function: Function, case: Case) -> _Test
 
 
 def _own_formula(caller: Caller) -> _Own | None:
-    """Return a module's formula in a form that can be run without rounding."""
+    """Return a module's formula in the form that can be run with the least rounding."""
+    if Offers.STREAMS in caller.backend.offers:
+        return Compiled(caller)
     try:
         if Offers.FROM_MOMENTS in caller.backend.offers:
             return FromMoments(caller)
@@ -192,7 +204,7 @@ def _own_formula(caller: Caller) -> _Own | None:
         return None
 
 
-def _gets_past_guard(formula: FromMoments, case: Case, start: Point) -> bool:
+def _gets_past_guard(formula: FromMoments | Compiled, case: Case, start: Point) -> bool:
     """Try a guard each way, and say whether the whole series was ever seen."""
     tried = list(around_guard(case, start))
     for expected in tried:
@@ -216,7 +228,9 @@ def _match(routine: _Own | None, found: Sequence[Expected]) -> Finding:
     return Finding(True, f"{equal} {'exactly' if exact else f'to {AGREED} digits'}")
 
 
-def _oracle(routine: _Own | None, function: Function, case: Case) -> Finding:
+def _oracle(
+    routine: Routine | FromMoments | None, function: Function, case: Case
+) -> Finding:
     """Ask the oracles about the module's own series, before any guard."""
     formula = case.formula
     claim = Claim(

@@ -122,15 +122,15 @@ class ShapeCode:
 
     @property
     def loops(self) -> list[list[str]]:
-        """Sums with much in common share a loop, and the loops share the prefetching."""
+        """Sums with much in common share a loop, and the last loops prefetch."""
         keys = sorted(self.shape.orders[not self.weighted :], key=lambda key: key[::-1])
         count = -(-len(keys) // _PER_LOOP)
         size, columns = -(-len(keys) // count), self.shape.features + self.weighted
         starts = range(0, len(keys), size)
         return [
             self._loop(keys[start : start + size], range(at, columns, len(starts)))
-            for at, start in enumerate(starts)
-        ]
+            for at, start in enumerate(reversed(starts))
+        ][::-1]
 
     def _loop(self, keys: Sequence[Orders], prefetched: range) -> list[str]:
         lb, twice = self.lb, len(keys) <= _FEW

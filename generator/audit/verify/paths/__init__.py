@@ -18,6 +18,7 @@ from . import (
     missing,
     moments,
     sizes,
+    streams,
     summaries,
     ties,
 )
@@ -43,12 +44,14 @@ _OF_FORMULAS = [
     _Path("on two summaries", summaries.halves, Offers.RUN_TIME),
 ]
 _OF_SIZES = [
-    _Path("at the smallest size", sizes.smallest),
+    _Path("at the smallest size", sizes.smallest, Offers.RAISES),
+    _Path("at the smallest size", streams.smallest, Offers.STREAMS),
     _Path("at large sizes", sizes.large, Offers.RUN_TIME),
+    _Path("at large sizes", sizes.large, Offers.STREAMS),
     _Path("from moments", moments.integer_sizes, Offers.FROM_MOMENTS),
 ]
 _OF_RUN_TIME = [
-    _Path("on other types of number", containers.numbers),
+    _Path("on other types of number", containers.numbers, Offers.RAISES),
     _Path("on numbers that are not float64", containers.objects, Offers.RUN_TIME),
     _Path("on other containers", containers.iterables, Offers.RUN_TIME),
     _Path("on tables", containers.tables, Offers.RUN_TIME, corrected=True),
@@ -72,6 +75,8 @@ _OF_RUN_TIME = [
     _Path("on stored summaries", summaries.stored, Offers.RUN_TIME),
     _Path("on summaries of known moments", summaries.from_moments, Offers.RUN_TIME),
     _Path("on summaries of slices", summaries.sliced, _NUMPY),
+    _Path("on a stream", streams.in_pieces, Offers.STREAMS),
+    _Path("on streams that do not match", streams.mismatched, Offers.STREAMS),
     _Path("far from zero", magnitudes.offsets),
     _Path("on long floats", magnitudes.long_floats, Offers.RUN_TIME, corrected=True),
     _Path("on huge and tiny values", magnitudes.scales),
@@ -79,7 +84,8 @@ _OF_RUN_TIME = [
     _Path("on constant data", magnitudes.constant),
     _Path("at a tie", ties.in_each_type, corrected=True),
     _Path("on a small census", sizes.small_census, Offers.RUN_TIME, corrected=True),
-    _Path("on bad input", everyday.refusals),
+    _Path("on bad input", everyday.refusals, Offers.RAISES),
+    _Path("on bad input", streams.bad_arguments, Offers.STREAMS),
     _Path("on bad counts", everyday.bad_counts, Offers.RUN_TIME),
 ]
 

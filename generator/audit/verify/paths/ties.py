@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ....backends.protocol import Offers
 from ....language.tree import (
     COMPARISONS,
     Number,
@@ -70,6 +71,8 @@ def _in_each_type(caller: Caller, known: Known) -> None:
     for kind in kinds if caller.run_time else [float]:
         caller.check(known, caller.columns(known, kind))
     floats = caller.columns(known)
+    if Offers.RAISES not in caller.backend.offers:
+        return  # it takes doubles alone
     if all(1e-3 < abs(v) < 1e3 for own in floats for column in own for v in column):
         short = each(lambda column: np.array(column, np.float32), floats)
         caller.check(replace(known, digits=_FLOAT32_DIGITS), short)

@@ -1,0 +1,14 @@
+"""When a job that did not ask for native code is given it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+# Rows times moments: numpy then takes about as long as one build does. What the cache
+# holds has no say, so that a job gives the same last digits each time that it is run.
+REPAID = 5e8
+
+
+def repays(rows: float, stored: Mapping[str, Any]) -> bool:
+    """Say whether so many rows are worth a build, given the `to_dict` of their summary."""
+    moments = sum(len(sample["orders"]) for sample in stored["samples"])
+    return rows * moments >= REPAID

@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from ..backends import NAMES
 from ..errors import LowbiasError
@@ -44,7 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--tests",
         action="store_true",
-        help="also write test_NAME.py, which needs pytest and not lowbias",
+        help="also write test_NAME.py for NAME.py, which needs pytest and not lowbias",
     )
     single = parser.add_argument_group("without a spec")
     single.add_argument("--target", metavar="T", help="such as 'corr(x, y)'")
@@ -60,7 +60,7 @@ def run(args: argparse.Namespace) -> int:
     from ..utilities.files import existing_text, write_atomically
 
     jobs, olds = _jobs(args), {}
-    for path in (own for *_, module in jobs for own in _files(module, args.tests)):
+    for path in (own for job in jobs for own in job.files()):
         if path in olds:
             raise LowbiasError(f"{path} would be written twice: rename a spec")
         olds[path] = old = existing_text(path)
@@ -70,11 +70,9 @@ def run(args: argparse.Namespace) -> int:
             )
     sources: list[str] = []
     with progress_line() as show:
-        for spec, origin, path in jobs:
-            with located(origin):
-                sources += _sources(
-                    spec, path, args.tests, partial(_progress, show, path)
-                )
+        for job in jobs:
+            with located(job.origin):
+                sources += job.sources(partial(_progress, show, job.module))
     stale = False
     for (path, old), source in zip(olds.items(), sources):
         if old == source:
@@ -88,31 +86,36 @@ def run(args: argparse.Namespace) -> int:
     return int(stale)
 
 
-def _files(module: Path, tests: bool) -> list[Path]:
-    return [module, module.parent / f"test_{module.stem}.py"] if tests else [module]
+class _Job(NamedTuple):
+    """A spec with one back end, where it came from, and what is to be written."""
 
+    spec: "Spec"
+    origin: str
+    module: Path
+    tests: bool
 
-def _sources(
-    spec: "Spec", module: Path, tests: bool, progress: Callable[[str], None]
-) -> Iterator[str]:
-    """Yield the text of each of `_files`."""
-    from ..codegen.driver import planned, planned_source
+    def files(self) -> list[Path]:
+        tests = self.module.parent / f"test_{self.module.stem}.py"
+        return [self.module, tests] if self.tests else [self.module]
 
-    functions = planned(spec, None, progress)
-    yield planned_source(spec, functions, progress)
-    if tests:
-        from ..audit.verify.proof import proof_source
+    def sources(self, progress: Callable[[str], None]) -> Iterator[str]:
+        """Yield the text of each file."""
+        from ..codegen.driver import planned, planned_source
 
-        progress("writing its tests")
-        yield proof_source(spec, functions, module.name)
+        functions = planned(self.spec, None, progress)
+        yield planned_source(self.spec, functions, progress)
+        if self.tests:
+            from ..audit.verify.proof import proof_source
+
+            progress("writing its tests")
+            yield proof_source(self.spec, functions, self.module.name)
 
 
 def _progress(show: Callable[[str], None], path: Path, text: str) -> None:
     show(f"{path.name}: {text}")
 
 
-def _jobs(args: argparse.Namespace) -> list[tuple["Spec", str, Path]]:
-    """Return each spec, where it came from, and the path of its module."""
+def _jobs(args: argparse.Namespace) -> list[_Job]:
     from ..codegen.driver import by_suffix
     from ..language.options import Options
     from ..language.spec import load_spec, located, single_spec
@@ -125,7 +128,7 @@ def _jobs(args: argparse.Namespace) -> list[tuple["Spec", str, Path]]:
         spec = single_spec(
             args.name, args.target, options, backend, variance=args.variance
         )
-        return [(spec, "", args.output)]
+        return [_Job(spec, "", args.output, args.tests)]
     if not args.specs:
         raise LowbiasError("give a spec, a folder of specs, or --target")
     if (
@@ -144,14 +147,20 @@ def _jobs(args: argparse.Namespace) -> list[tuple["Spec", str, Path]]:
         with located(path):
             variants = by_suffix(spec)
         if args.output and len(variants) > 1:
-            raise LowbiasError(f"-o names one module, and {path} has several back ends")
+            if (suffix := args.output.suffix) not in variants:
+                raise LowbiasError(
+                    f"-o names one module, and {path} has several back ends: end its "
+                    f"name with {' or '.join(variants)} to choose one"
+                )
+            variants = {suffix: variants[suffix]}
         for suffix, own in variants.items():
             output = args.output or path.with_suffix(suffix)
             if output.resolve() == path.resolve():
                 raise LowbiasError(
                     f"{path} would be overwritten: give its spec, NAME.toml"
                 )
-            jobs.append((own, str(path), output))
+            tests = args.tests and (suffix == ".py" or ".py" not in variants)
+            jobs.append(_Job(own, str(path), output, tests))
     return jobs
 
 

@@ -29,6 +29,7 @@ from .program import Block, Load, Style
 from .weights import ExactWeights, FloatWeights
 
 _MANY_TERMS = 12  # in a level with more, powers get names of their own
+_FLATTENING = ("atan", "tanh", "asinh", "acosh")  # far out, their slope is below 1/|a|
 
 
 def _is_irrational(poly: Poly) -> bool:
@@ -274,10 +275,11 @@ class Builder(Arranger):
                 return number(1)
             case Function(name, (argument,)) if name not in ("exp", "cosh"):
                 size = self._magnitude(argument)
-                if name == "log":
-                    divisor = apply("abs", self.factored(argument).tree())
-                    size = apply("*", size, apply("inv", apply("nonzero", divisor)))
-                return size
+                if name != "log" and name not in _FLATTENING:
+                    return size
+                far = apply("abs", self.factored(argument).tree())
+                divisor = apply("nonzero", far) if name == "log" else apply("+", number(1), far)
+                return apply("*", size, apply("inv", divisor))
             case Group(base) if not is_rational_in_sizes(base):
                 return self._magnitude(base)
         return None

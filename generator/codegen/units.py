@@ -30,6 +30,7 @@ _Span = tuple[Fraction | int, Fraction | int]  # the least power, and the greate
 _Powers = Mapping[_Axis, _Span] | None  # None for 0, which has any unit
 
 _NONE: _Span = (0, 0)
+_POWERS: dict[str, Fraction | int] = {"inv": -1, "sqrt": Fraction(1, 2)}
 
 
 @dataclass(frozen=True)
@@ -95,7 +96,7 @@ class _Walk:
             self.alike(inner)
             return {}
         whole = whole_number(args[1]) if op == "**" else None
-        if power := {"inv": -1, "sqrt": Fraction(1, 2)}.get(op, whole):
+        if power := _POWERS.get(op, whole):
             return self._product([_raised(inner[0], power)])
         self.alike([{}, *inner])  # a function takes pure numbers
         return {}

@@ -104,10 +104,8 @@ class _Kernel:
         """Return room for the result, in one piece: the system maps that faster."""
         width = len(self._orders[0])
         room = np.empty((1 + 3 * width + len(self._orders), slices))
-        n, origin, offset, exponent, central = np.split(room, 1 + width * np.arange(4))
-        exponent = (
-            exponent.ravel().view(np.intc)[: exponent.size].reshape(width, slices)
-        )
+        n, origin, offset, spare, central = np.split(room, 1 + width * np.arange(4))
+        exponent = spare.ravel().view(np.intc)[: spare.size].reshape(spare.shape)
         return Moments(n[0].view(np.int64), origin, offset, exponent, central)
 
     def store(self, parts: np.ndarray, result: Moments, first: int) -> None:

@@ -16,6 +16,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 
 from ..errors import LowbiasError
@@ -85,10 +86,8 @@ def _private_folder() -> Path | None:
 @cache
 def _generator() -> str:
     """Return a hash of all the code and templates that a source is written with."""
-    from .. import templates
-
     digest = hashlib.sha256(__version__.encode())
-    for root in Path(__file__).parents[1], Path(templates.__file__).parent:
+    for root in Path(__file__).parents[1], *import_module("lowbias.templates").__path__:
         for folder, inner, names in os.walk(root):
             inner[:] = sorted(set(inner) - {"__pycache__"})
             for name in sorted(own for own in names if own.endswith((".py", ".j2"))):

@@ -40,7 +40,7 @@ class Compiler:
         try:
             words = [given] if shutil.which(given) else shlex.split(given)
         except ValueError as error:
-            raise BuildError(f"CC is {given!r}, which has {error}".lower()) from error
+            raise BuildError(f"CC is {given!r}, which has an open quote") from error
         if not shutil.which(words[0]):
             raise BuildError(f"CC is {given!r}, which was not found. {_INSTALL}")
         return cls(tuple(words))

@@ -7,7 +7,11 @@ from typing import Any
 from ..backends.c.signature import Argument, Signature
 from ..codegen.plan import Function
 
-_TYPES = {"double": ctypes.c_double, "int": ctypes.c_int, "size_t": ctypes.c_size_t}
+_TYPES: dict[str, Any] = {
+    "double": ctypes.c_double,
+    "int": ctypes.c_int,
+    "size_t": ctypes.c_size_t,
+}
 
 
 def exporting(header: str, functions: Iterable[Function]) -> str:

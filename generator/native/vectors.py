@@ -50,21 +50,21 @@ class Vectors:
 
     def _numbers(self, options: Mapping[str, Any]) -> list[float] | None:
         """Return the population sizes and the parameters, if doubles hold them."""
-        numbers = [options.get(name) for name in self._parameters]
+        numbers: list[Any] = [options.get(name) for name in self._parameters]
         others = len(options) - len(numbers) - self._finite
         if self._finite:
-            sizes = options.get("population_size")
+            sizes: Any = options.get("population_size")
             several = len(self._widths) > 1
             if several and not (
                 type(sizes) is tuple and len(sizes) == len(self._widths)
             ):
                 return None
-            numbers[:0] = sizes if several else [sizes]  # type: ignore[assignment]
+            numbers[:0] = sizes if several else [sizes]
         if others:
             axis = options.get("axis")
             if others > 1 or type(axis) is not int or axis not in (0, -1):
                 return None
-        return numbers if all(map(_is_double, numbers)) else None  # type: ignore[return-value]
+        return numbers if all(map(_is_double, numbers)) else None
 
     def _threaded(
         self, samples: list[list[int]], numbers: list[float], workers: int

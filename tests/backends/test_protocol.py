@@ -1,5 +1,6 @@
 """A back end is a module and a name in the registry."""
 
+import re
 import sys
 from types import ModuleType
 
@@ -16,7 +17,7 @@ from lowbias.language.printer import unparse
 class Listing:
     """Lists each kernel's inputs and its result."""
 
-    suffix, comment, offers = ".txt", "--", Offers.NOTHING
+    suffix, comment, language, offers = ".txt", "--", "text", Offers.NOTHING
 
     def check(self, spec):
         """Any name will do."""
@@ -55,16 +56,28 @@ def test_a_list_writes_one_file_for_each(cli, spec, tmp_path):
     assert cli("verify", tmp_path / "s.py")[0] == 0
 
 
+def test_the_output_chooses_among_several_and_python_gets_the_tests(
+    cli, spec, tmp_path
+):
+    path = spec(["listing", "plain"])
+    assert cli("generate", path, "-o", tmp_path / "one.py")[0] == 0
+    assert cli("generate", path, "--tests")[0] == 0
+    written = {own.name for own in tmp_path.iterdir()}
+    assert written == {"s.toml", "one.py", "s.txt", "s.py", "test_s.py"}
+    assert (tmp_path / "one.py").read_text() == (tmp_path / "s.py").read_text()
+
+
 @pytest.mark.parametrize(
     "backend, flags, message",
     [
         (["plain", "numpy"], [], "both write a .py file"),
         ('"nunpy"', [], "Did you mean 'numpy'"),
-        (["plain", "listing"], ["-o", "one.py"], "several back ends"),
+        (["plain", "listing"], ["-o", "one.c"], "several back ends: .* .py or .txt"),
         ('"listing"', ["--tests"], "tests are written for Python"),
     ],
 )
 def test_refusals(cli, spec, tmp_path, monkeypatch, backend, flags, message):
     monkeypatch.chdir(tmp_path)
     status, _, error = cli("generate", spec(backend), *flags)
-    assert status == 2 and message in error and len(list(tmp_path.iterdir())) == 1
+    assert status == 2 and re.search(message, error)
+    assert len(list(tmp_path.iterdir())) == 1

@@ -103,7 +103,7 @@ class CFunction:
             summary, own = self.empty(**keywords), np.array(own)
             for bit in reversed(range(int(own.max()).bit_length())):
                 odd = (own >> bit) % 2 == 1
-                rows = [
+                rows: list[list[Any]] = [
                     [np.array(column)[odd] if i == at else [] for column in sample]
                     for i, sample in enumerate(samples)
                 ]

@@ -45,7 +45,10 @@ def proof_source(spec: Spec, functions: Sequence[Function], file: str) -> str:
     """Return the tests of a spec's module, which lies beside them as `file`."""
     backend = backend_named(spec.backend)
     if not isinstance(backend, PythonBackend):
-        raise LowbiasError(f"tests are written for Python, and not for {spec.backend}")
+        raise LowbiasError(
+            f"tests are written for Python, and not for {spec.backend}: "
+            "`lowbias verify` tests such a file"
+        )
     tests = []
     for function in functions:
         values, means = _Lines(), _Lines()

@@ -168,6 +168,8 @@ class FormulaPrinter(_CPrinter):
         if name == "where":
             test, *values = args
             return f"{self.test(test)} ? {' : '.join(self(v, SUM) for v in values)}", OR
+        if name == "abs" and _is_integer(*args):  # compilers warn of that
+            return f"fabsl((long double){self(args[0], ATOM)})", ATOM
         if name in ("snap", "nonzero", "probit"):
             return self.helper(name, *args)
         return super().call("pow" if name == "power" else name, args)

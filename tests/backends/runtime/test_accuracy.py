@@ -246,6 +246,14 @@ def test_near_a_pole_is_not_at_it():
     assert lowbias.derive("1/mean(x)", 1).compile("stdlib")(tiny) == 10**40
 
 
+@pytest.mark.parametrize("name", ["atan", "tanh", "asinh", "acosh", "log"])
+@pytest.mark.parametrize("power", ["-1", "1/3"])
+def test_a_flat_function_of_a_large_moment_is_not_taken_for_zero(name, power):
+    x = np.array(X) * 1e10
+    expected = getattr(math, name)(x.var()) ** float(Fraction(power))
+    assert lowbias.derive(f"{name}(var(x))**({power})", 1)(x) == close(expected)
+
+
 @pytest.mark.parametrize("base", ["1", "1000000", "10000000"])
 def test_nist_numerical_accuracy_sets(base):
     # NumAcc2 to NumAcc4 of NIST's reference datasets: mean base.2, sd 0.1.

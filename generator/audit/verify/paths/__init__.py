@@ -39,7 +39,7 @@ class _Path:
 _OF_FORMULAS = [
     _Path("on lists", everyday.lists),
     _Path("on arrays", everyday.float_arrays, Offers.ARRAYS),
-    _Path("with its defaults", everyday.defaults),
+    _Path("with its defaults", everyday.defaults, Offers.RAISES),
     _Path("with counts", everyday.counted, Offers.RUN_TIME),
     _Path("on two summaries", summaries.halves, Offers.RUN_TIME),
 ]

@@ -4,10 +4,13 @@ import ast
 import functools
 import importlib.util
 import itertools
+import shutil
 import subprocess
 from fractions import Fraction
 from pathlib import Path
 from unittest import mock
+
+import pytest
 
 from lowbias.audit import oracles
 from lowbias.codegen.driver import compiled, module_source
@@ -19,6 +22,10 @@ ROOT = Path(__file__).parent.parent
 
 X = [1, 2, 4, 8, 15]
 Y = [3, 2, 7, 6, 12]
+
+needs_compiler = pytest.mark.skipif(
+    not any(map(shutil.which, ("cc", "gcc", "clang"))), reason="there is no C compiler"
+)
 
 # What a mutant has in place of each operator.
 SWAPPED = {ast.Add: ast.Sub, ast.Sub: ast.Add, ast.Mult: ast.Div, ast.Div: ast.Mult}
@@ -97,6 +104,11 @@ def run(*command, **options):
     done = subprocess.run(command, capture_output=True, text=True, **options)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
+
+
+def program(name):
+    """Return a program's path, or skip the test."""
+    return shutil.which(name) or pytest.skip(f"{name} is not installed")
 
 
 def load(path):

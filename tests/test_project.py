@@ -126,6 +126,10 @@ def test_an_installed_copy_generates_a_module(route, tmp_path):
     plain = "generate --target cumulant(x,4) --name k4 -o p.py --backend plain --tests"
     run(*command, *plain.split(), **outside)
     assert load(tmp_path / "p.py").k4(X) == pytest.approx(892.5)
+    header = "generate --target cumulant(x,4) --name k4 -o k.h --backend c"
+    run(*command, *header.split(), **outside)
+    for path in "generated/classic.h", "templates/native/arrays.c.j2":
+        assert (site / "lowbias" / path).exists()
     run(*command, *"report var(x) -o report.html".split(), **outside)
     assert load(tmp_path / "k.py").k4(X) == pytest.approx(892.5)
     for path in (ROOT / "generator").rglob("*"):

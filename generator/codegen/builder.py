@@ -278,7 +278,11 @@ class Builder(Arranger):
                 if name != "log" and name not in _FLATTENING:
                     return size
                 far = apply("abs", self.factored(argument).tree())
-                divisor = apply("nonzero", far) if name == "log" else apply("+", number(1), far)
+                divisor = (
+                    apply("nonzero", far)
+                    if name == "log"
+                    else apply("+", number(1), far)
+                )
                 return apply("*", size, apply("inv", divisor))
             case Group(base) if not is_rational_in_sizes(base):
                 return self._magnitude(base)

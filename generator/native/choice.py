@@ -5,7 +5,7 @@ from typing import Any
 
 # Rows times moments: numpy then takes about as long as one build does. What the cache
 # holds has no say, so that a job gives the same last digits each time that it is run.
-REPAID = 5e8
+REPAID = 1e9
 
 
 def repays(rows: float, stored: Mapping[str, Any]) -> bool:

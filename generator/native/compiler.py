@@ -11,7 +11,7 @@ from pathlib import Path
 from ..errors import LowbiasError
 
 _USUAL = ("cc", "gcc", "clang")
-_FLAGS = ("-O3", "-ffp-contract=fast", "-fPIC", "-shared")
+_FLAGS = ("-O3", "-fno-fast-math", "-ffp-contract=fast", "-fPIC", "-shared")
 _THIS_PROCESSOR = (("-march=native",), ("-mcpu=native",), ())  # the first that works
 _INSTALL = (
     "Install gcc or clang (`apt install gcc` on Debian and Ubuntu, `dnf install gcc` on "

@@ -20,7 +20,7 @@ def exporting(header: str, functions: Iterable[Function]) -> str:
         f"const size_t lb_size_of_{own.name} = sizeof({own.name}_summary);\n"
         for own in functions
     )
-    return f"#define LOWBIAS_API\n#line 1\n{header}\n{''.join(sizes)}"
+    return f'#define LOWBIAS_API\n#line 1 "header"\n{header}\n' + "".join(sizes)
 
 
 class Entry:

@@ -42,7 +42,8 @@ def open_parquet(
                 row += len(batch)
 
     positions = {name: names.index(column) for name, column in wanted.items()}
-    return Table(names, positions, blocks(), separator=",", typed=True)
+    length = source.metadata.num_rows
+    return Table(names, positions, blocks(), separator=",", typed=True, length=length)
 
 
 @contextmanager

@@ -98,7 +98,8 @@ def read_chunks(
                     if last and ends_in_total(block, parts, sums, note):
                         block = block.where(block.rows < block.rows[-1])
                         columns = {n: r.read(block) for n, r in readers.items()}
-            yield Chunk(columns, block.rows, labels.read(block), labels.known, share())
+            done = block.rows[-1] / table.length if table.length else share()
+            yield Chunk(columns, block.rows, labels.read(block), labels.known, done)
 
 
 def _blocks(table: Table, layout: Layout, note: Note) -> Iterator[tuple[Block, bool]]:

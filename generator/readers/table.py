@@ -90,6 +90,7 @@ class Table:
     start: int = 1  # the number of the row under the header
     separator: str | None = None
     typed: bool = False  # written by a program: no blank rows and no totals
+    length: int | None = None  # its rows, if the file states them
 
 
 def outside(rows: np.ndarray, spans: Sequence[range]) -> np.ndarray:

@@ -175,9 +175,8 @@ def _tested(module: Module, spec: Spec, function: Function, case: Case) -> _Test
         # The run time is the same for all cases, but for the moments that they ask of it.
         if any(case is function.cases[end] for end in (0, -1)):
             paths.try_run_time(caller, known)
-    match, own = _match(routine, found), (
-        None if isinstance(routine, Compiled) else routine
-    )
+    match = _match(routine, found)
+    own = None if isinstance(routine, Compiled) else routine
     if is_guarded(case) and isinstance(routine, Routine):
         compare_guard(routine, function, case)
     elif is_guarded(case) and isinstance(routine, (FromMoments, Compiled)):

@@ -19,6 +19,7 @@ from ...native.cache import uncached
 from ...native.header import Entry, exporting
 from .caller import Caller, agree
 from .comparison import Expected
+from .paths.magnitudes import leaves_floats
 from .rounding import Known
 from .routines import Module
 
@@ -135,4 +136,6 @@ class Compiled:
             data.append(replace(rows, columns=columns, counts=counts))
         known = Known(caller.case, replace(point, data=data), self.digits)
         given = caller.distinct(known)
-        agree(caller.call(known, given, counts=caller.counts(known)), known)
+        result = caller.call(known, given, counts=caller.counts(known))
+        if not (math.isnan(result) and leaves_floats(caller, known, lambda step: True)):
+            agree(result, known)

@@ -13,7 +13,7 @@ import numpy as np
 from ....codegen.rows import stays_whole
 from ....language.functions import ELEMENTARY
 from ....language.target import row_variables
-from ....language.tree import Variable, children, operator_of, walk
+from ....language.tree import Node, Variable, children, operator_of, walk
 from ...check.quantities import layout_of
 from ...oracles import Rows, real
 from ...oracles.definitions import joint
@@ -41,14 +41,20 @@ def _changed_rows(rows: Rows, change: Callable[[Any], Any]) -> Rows:
 def _past_limits(caller: Caller, known: Known) -> bool:
     """Is a column, or what goes into or out of a function in floats, out of range?"""
     bounded = {*ELEMENTARY, "**"} if caller.exact else {"sinh", "cosh"}
+    return leaves_floats(
+        caller, known, lambda own: operator_of(own) in bounded and not stays_whole(own)
+    )
+
+
+def leaves_floats(caller: Caller, known: Known, chosen: Callable[[Node], bool]) -> bool:
+    """Is a column, or what goes into or out of a `chosen` step of one row, past floats?"""
     layout, point = layout_of(caller.case.levels()), known.point
     for sample in range(len(point.data)):
         nodes = [
             own
             for feature in layout.features(sample)
             for node in walk(feature)
-            if isinstance(node, Variable)
-            or (operator_of(node) in bounded and not stays_whole(node))
+            if isinstance(node, Variable) or chosen(node)
             for own in (node, *children(node))
             if row_variables(own)
         ]

@@ -30,6 +30,7 @@ bench: $(VENV)/installed
 	$(BIN)/python benchmarks/evaluation.py
 	$(BIN)/python benchmarks/accuracy.py
 	$(BIN)/python benchmarks/plain.py
+	$(BIN)/python benchmarks/native.py
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

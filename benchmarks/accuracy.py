@@ -24,7 +24,7 @@ ESTIMATORS = {r: lowbias.derive(f"cumulant(x, {r})") for r in range(2, 9)}
 
 
 def errors(x):
-    """Yield the errors of the numpy and plain back ends, and of scipy up to r = 4."""
+    """Yield the errors of the numpy, plain and c back ends, and of scipy up to r = 4."""
     exact = ESTIMATORS[8].compile("stdlib")
     summary = exact.__globals__["summarize"](exact, x.tolist())
     shifted = x - np.sort(x)[len(x) // 2]
@@ -40,11 +40,12 @@ def errors(x):
             plain = estimator.compile("plain")(x)
         except ValueError:
             plain = np.nan
-        yield [abs(own - truth) / size for own in (moments.kstat(x, r), plain, theirs)]
+        found = moments.kstat(x, r), plain, estimator.compile("c")(x), theirs
+        yield [abs(own - truth) / size for own in found]
 
 
 if __name__ == "__main__":
-    head("data", "numpy, k2 to k8", "plain, k2 to k8", "scipy, k2 to k4")
+    head("data", "numpy, k2 to k8", "plain, k2 to k8", "c, k2 to k8", "scipy, k2 to k4")
     for name, draw in DATA.items():
         samples = (draw(np.random.default_rng(n), n) for n in (12, 3000, 200_000))
         worst = np.max([own for x in samples for own in errors(x)], axis=0)

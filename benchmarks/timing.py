@@ -4,8 +4,8 @@ import os
 import time
 from collections.abc import Callable
 
-for _name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
-    os.environ[_name] = "1"
+for _library in ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "POLARS_MAX"):
+    os.environ[f"{_library}_THREADS"] = "1"
 
 
 def best_times(*calls: Callable[[], object], seconds: float = 1.5) -> list[float]:

@@ -869,15 +869,15 @@ static inline void lb_k2_shape6_sums(const double *const *h, size_t n, lb_k2_par
         lb_k2_prefetch(h[0] + i);
         const lb_k2_lanes d1 = lb_k2_load(h[0] + i) - part->origin[0];
         const lb_k2_lanes d2 = d1 * d1;
-        const lb_k2_lanes d3 = d1 * d2;
         const lb_k2_lanes d4 = d2 * d2;
+        const lb_k2_lanes d3 = d1 * d2;
         s1 += d1;
         s2 += d2;
         s3 += d3;
         s4 += d4;
         s5 += d2 * d3;
         s6 += d3 * d3;
-        s7 += d3 * d4;
+        s7 += d4 * d3;
         s8 += d4 * d4;
     }
     part->sums[1] = lb_k2_total(s1);
@@ -945,7 +945,8 @@ static inline void lb_k2_shape8_sums(const double *const *h, size_t n, lb_k2_par
         lb_k2_lanes s10 = zero, s20 = zero, s01 = zero;
         lb_k2_lanes s11 = zero, s21 = zero, s02 = zero;
         for (size_t i = 0; i < n; i += lb_k2_width) {
-            lb_k2_prefetch(h[1] + i);
+            lb_k2_prefetch(h[0] + i / 2);
+            lb_k2_prefetch(h[1] + i / 2);
             const lb_k2_lanes d10 = lb_k2_load(h[0] + i) - part->origin[0];
             const lb_k2_lanes d01 = lb_k2_load(h[1] + i) - part->origin[1];
             const lb_k2_lanes d20 = d10 * d10;
@@ -953,7 +954,7 @@ static inline void lb_k2_shape8_sums(const double *const *h, size_t n, lb_k2_par
             s20 += d20;
             s01 += d01;
             s11 += d10 * d01;
-            s21 += d20 * d01;
+            s21 += d01 * d20;
             s02 += d01 * d01;
         }
         part->sums[1] = lb_k2_total(s10);
@@ -967,17 +968,17 @@ static inline void lb_k2_shape8_sums(const double *const *h, size_t n, lb_k2_par
         lb_k2_lanes s12[2] = {zero, zero}, s22[2] = {zero, zero}, s03[2] = {zero, zero};
         lb_k2_lanes s13[2] = {zero, zero}, s04[2] = {zero, zero};
         for (size_t i = 0; i < n; i += 2 * lb_k2_width) {
-            lb_k2_prefetch(h[0] + i);
+            lb_k2_prefetch(h[0] + (n + i) / 2);
+            lb_k2_prefetch(h[1] + (n + i) / 2);
             for (size_t k = 0; k < 2; k++) {
                 const lb_k2_lanes d10 = lb_k2_load(h[0] + i + k * lb_k2_width) -
                     part->origin[0];
                 const lb_k2_lanes d01 = lb_k2_load(h[1] + i + k * lb_k2_width) -
                     part->origin[1];
                 const lb_k2_lanes d02 = d01 * d01;
-                const lb_k2_lanes d20 = d10 * d10;
                 const lb_k2_lanes d11 = d10 * d01;
                 s12[k] += d10 * d02;
-                s22[k] += d20 * d02;
+                s22[k] += d11 * d11;
                 s03[k] += d01 * d02;
                 s13[k] += d02 * d11;
                 s04[k] += d02 * d02;
@@ -1005,97 +1006,98 @@ static inline void lb_k2_shape9_sums(const double *const *h, size_t n, lb_k2_par
 {
     const lb_k2_lanes zero = {0};
     {
-        lb_k2_lanes s10 = zero, s20 = zero, s30 = zero;
-        lb_k2_lanes s40 = zero, s50 = zero, s60 = zero;
-        lb_k2_lanes s01 = zero, s11 = zero, s21 = zero;
+        lb_k2_lanes s60 = zero, s50 = zero, s40 = zero;
+        lb_k2_lanes s51 = zero, s30 = zero, s41 = zero;
+        lb_k2_lanes s20 = zero, s31 = zero, s42 = zero;
         for (size_t i = 0; i < n; i += lb_k2_width) {
+            lb_k2_prefetch(h[0] + i / 3);
+            lb_k2_prefetch(h[1] + i / 3);
             const lb_k2_lanes d10 = lb_k2_load(h[0] + i) - part->origin[0];
             const lb_k2_lanes d01 = lb_k2_load(h[1] + i) - part->origin[1];
             const lb_k2_lanes d20 = d10 * d10;
             const lb_k2_lanes d30 = d10 * d20;
-            s10 += d10;
-            s20 += d20;
-            s30 += d30;
-            s40 += d20 * d20;
-            s50 += d20 * d30;
+            const lb_k2_lanes d21 = d01 * d20;
             s60 += d30 * d30;
+            s50 += d20 * d30;
+            s40 += d20 * d20;
+            s51 += d30 * d21;
+            s30 += d30;
+            s41 += d20 * d21;
+            s20 += d20;
+            s31 += d10 * d21;
+            s42 += d21 * d21;
+        }
+        part->sums[21] = lb_k2_total(s60);
+        part->sums[15] = lb_k2_total(s50);
+        part->sums[10] = lb_k2_total(s40);
+        part->sums[22] = lb_k2_total(s51);
+        part->sums[6] = lb_k2_total(s30);
+        part->sums[16] = lb_k2_total(s41);
+        part->sums[3] = lb_k2_total(s20);
+        part->sums[11] = lb_k2_total(s31);
+        part->sums[23] = lb_k2_total(s42);
+    }
+    {
+        lb_k2_lanes s10 = zero, s21 = zero, s32 = zero;
+        lb_k2_lanes s11 = zero, s22 = zero, s33 = zero;
+        lb_k2_lanes s01 = zero, s12 = zero, s23 = zero;
+        for (size_t i = 0; i < n; i += lb_k2_width) {
+            lb_k2_prefetch(h[0] + (n + i) / 3);
+            lb_k2_prefetch(h[1] + (n + i) / 3);
+            const lb_k2_lanes d10 = lb_k2_load(h[0] + i) - part->origin[0];
+            const lb_k2_lanes d01 = lb_k2_load(h[1] + i) - part->origin[1];
+            const lb_k2_lanes d11 = d10 * d01;
+            const lb_k2_lanes d22 = d11 * d11;
+            s10 += d10;
+            s21 += d10 * d11;
+            s32 += d10 * d22;
+            s11 += d11;
+            s22 += d22;
+            s33 += d11 * d22;
             s01 += d01;
-            s11 += d10 * d01;
-            s21 += d20 * d01;
+            s12 += d01 * d11;
+            s23 += d01 * d22;
         }
         part->sums[1] = lb_k2_total(s10);
-        part->sums[3] = lb_k2_total(s20);
-        part->sums[6] = lb_k2_total(s30);
-        part->sums[10] = lb_k2_total(s40);
-        part->sums[15] = lb_k2_total(s50);
-        part->sums[21] = lb_k2_total(s60);
-        part->sums[2] = lb_k2_total(s01);
-        part->sums[5] = lb_k2_total(s11);
         part->sums[7] = lb_k2_total(s21);
-    }
-    {
-        lb_k2_lanes s31 = zero, s41 = zero, s51 = zero;
-        lb_k2_lanes s02 = zero, s12 = zero, s22 = zero;
-        lb_k2_lanes s32 = zero, s42 = zero, s03 = zero;
-        for (size_t i = 0; i < n; i += lb_k2_width) {
-            lb_k2_prefetch(h[1] + i);
-            const lb_k2_lanes d01 = lb_k2_load(h[1] + i) - part->origin[1];
-            const lb_k2_lanes d10 = lb_k2_load(h[0] + i) - part->origin[0];
-            const lb_k2_lanes d02 = d01 * d01;
-            const lb_k2_lanes d20 = d10 * d10;
-            const lb_k2_lanes d30 = d10 * d20;
-            const lb_k2_lanes d21 = d20 * d01;
-            s31 += d30 * d01;
-            s41 += d20 * d21;
-            s51 += d30 * d21;
-            s02 += d02;
-            s12 += d10 * d02;
-            s22 += d20 * d02;
-            s32 += d30 * d02;
-            s42 += d21 * d21;
-            s03 += d01 * d02;
-        }
-        part->sums[11] = lb_k2_total(s31);
-        part->sums[16] = lb_k2_total(s41);
-        part->sums[22] = lb_k2_total(s51);
-        part->sums[4] = lb_k2_total(s02);
-        part->sums[8] = lb_k2_total(s12);
-        part->sums[12] = lb_k2_total(s22);
         part->sums[17] = lb_k2_total(s32);
-        part->sums[23] = lb_k2_total(s42);
-        part->sums[9] = lb_k2_total(s03);
+        part->sums[5] = lb_k2_total(s11);
+        part->sums[12] = lb_k2_total(s22);
+        part->sums[24] = lb_k2_total(s33);
+        part->sums[2] = lb_k2_total(s01);
+        part->sums[8] = lb_k2_total(s12);
+        part->sums[18] = lb_k2_total(s23);
     }
     {
-        lb_k2_lanes s13 = zero, s23 = zero, s33 = zero;
-        lb_k2_lanes s04 = zero, s14 = zero, s24 = zero;
-        lb_k2_lanes s05 = zero, s15 = zero, s06 = zero;
+        lb_k2_lanes s02 = zero, s13 = zero, s24 = zero;
+        lb_k2_lanes s03 = zero, s14 = zero, s04 = zero;
+        lb_k2_lanes s15 = zero, s05 = zero, s06 = zero;
         for (size_t i = 0; i < n; i += lb_k2_width) {
-            lb_k2_prefetch(h[0] + i);
+            lb_k2_prefetch(h[0] + (2 * n + i) / 3);
+            lb_k2_prefetch(h[1] + (2 * n + i) / 3);
             const lb_k2_lanes d10 = lb_k2_load(h[0] + i) - part->origin[0];
             const lb_k2_lanes d01 = lb_k2_load(h[1] + i) - part->origin[1];
             const lb_k2_lanes d02 = d01 * d01;
-            const lb_k2_lanes d03 = d01 * d02;
-            const lb_k2_lanes d20 = d10 * d10;
             const lb_k2_lanes d12 = d10 * d02;
-            const lb_k2_lanes d30 = d10 * d20;
+            const lb_k2_lanes d03 = d01 * d02;
+            s02 += d02;
             s13 += d10 * d03;
-            s23 += d20 * d03;
-            s33 += d30 * d03;
-            s04 += d02 * d02;
-            s14 += d02 * d12;
             s24 += d12 * d12;
+            s03 += d03;
+            s14 += d02 * d12;
+            s04 += d02 * d02;
+            s15 += d12 * d03;
             s05 += d02 * d03;
-            s15 += d03 * d12;
             s06 += d03 * d03;
         }
+        part->sums[4] = lb_k2_total(s02);
         part->sums[13] = lb_k2_total(s13);
-        part->sums[18] = lb_k2_total(s23);
-        part->sums[24] = lb_k2_total(s33);
-        part->sums[14] = lb_k2_total(s04);
-        part->sums[19] = lb_k2_total(s14);
         part->sums[25] = lb_k2_total(s24);
-        part->sums[20] = lb_k2_total(s05);
+        part->sums[9] = lb_k2_total(s03);
+        part->sums[19] = lb_k2_total(s14);
+        part->sums[14] = lb_k2_total(s04);
         part->sums[26] = lb_k2_total(s15);
+        part->sums[20] = lb_k2_total(s05);
         part->sums[27] = lb_k2_total(s06);
     }
 }
@@ -1123,169 +1125,163 @@ static inline void lb_k2_shape10_sums(const double *const *h, size_t n, lb_k2_pa
 {
     const lb_k2_lanes zero = {0};
     {
-        lb_k2_lanes s10 = zero, s20 = zero, s30 = zero;
-        lb_k2_lanes s40 = zero, s50 = zero, s60 = zero;
-        lb_k2_lanes s70 = zero, s80 = zero, s01 = zero;
+        lb_k2_lanes s80 = zero, s70 = zero, s60 = zero;
+        lb_k2_lanes s71 = zero, s50 = zero, s61 = zero;
+        lb_k2_lanes s40 = zero, s51 = zero, s62 = zero;
         for (size_t i = 0; i < n; i += lb_k2_width) {
+            lb_k2_prefetch(h[0] + i / 3);
+            lb_k2_prefetch(h[1] + i / 3);
             const lb_k2_lanes d10 = lb_k2_load(h[0] + i) - part->origin[0];
             const lb_k2_lanes d01 = lb_k2_load(h[1] + i) - part->origin[1];
             const lb_k2_lanes d20 = d10 * d10;
-            const lb_k2_lanes d30 = d10 * d20;
             const lb_k2_lanes d40 = d20 * d20;
-            s10 += d10;
-            s20 += d20;
-            s30 += d30;
-            s40 += d40;
-            s50 += d20 * d30;
-            s60 += d30 * d30;
-            s70 += d30 * d40;
+            const lb_k2_lanes d50 = d10 * d40;
+            const lb_k2_lanes d21 = d01 * d20;
+            const lb_k2_lanes d31 = d10 * d21;
             s80 += d40 * d40;
-            s01 += d01;
-        }
-        part->sums[1] = lb_k2_total(s10);
-        part->sums[3] = lb_k2_total(s20);
-        part->sums[6] = lb_k2_total(s30);
-        part->sums[10] = lb_k2_total(s40);
-        part->sums[15] = lb_k2_total(s50);
-        part->sums[21] = lb_k2_total(s60);
-        part->sums[28] = lb_k2_total(s70);
-        part->sums[36] = lb_k2_total(s80);
-        part->sums[2] = lb_k2_total(s01);
-    }
-    {
-        lb_k2_lanes s11 = zero, s21 = zero, s31 = zero;
-        lb_k2_lanes s41 = zero, s51 = zero, s61 = zero;
-        lb_k2_lanes s71 = zero, s02 = zero, s12 = zero;
-        for (size_t i = 0; i < n; i += lb_k2_width) {
-            const lb_k2_lanes d10 = lb_k2_load(h[0] + i) - part->origin[0];
-            const lb_k2_lanes d01 = lb_k2_load(h[1] + i) - part->origin[1];
-            const lb_k2_lanes d20 = d10 * d10;
-            const lb_k2_lanes d02 = d01 * d01;
-            const lb_k2_lanes d11 = d10 * d01;
-            const lb_k2_lanes d21 = d20 * d01;
-            const lb_k2_lanes d30 = d10 * d20;
-            const lb_k2_lanes d40 = d20 * d20;
-            const lb_k2_lanes d31 = d20 * d11;
-            s11 += d11;
-            s21 += d21;
-            s31 += d31;
-            s41 += d20 * d21;
-            s51 += d21 * d30;
-            s61 += d21 * d40;
+            s70 += d20 * d50;
+            s60 += d20 * d40;
             s71 += d40 * d31;
-            s02 += d02;
-            s12 += d10 * d02;
+            s50 += d50;
+            s61 += d40 * d21;
+            s40 += d40;
+            s51 += d20 * d31;
+            s62 += d31 * d31;
         }
-        part->sums[5] = lb_k2_total(s11);
-        part->sums[7] = lb_k2_total(s21);
-        part->sums[11] = lb_k2_total(s31);
-        part->sums[16] = lb_k2_total(s41);
-        part->sums[22] = lb_k2_total(s51);
-        part->sums[29] = lb_k2_total(s61);
+        part->sums[36] = lb_k2_total(s80);
+        part->sums[28] = lb_k2_total(s70);
+        part->sums[21] = lb_k2_total(s60);
         part->sums[37] = lb_k2_total(s71);
-        part->sums[4] = lb_k2_total(s02);
-        part->sums[8] = lb_k2_total(s12);
-    }
-    {
-        lb_k2_lanes s22 = zero, s32 = zero, s42 = zero;
-        lb_k2_lanes s52 = zero, s62 = zero, s03 = zero;
-        lb_k2_lanes s13 = zero, s23 = zero, s33 = zero;
-        for (size_t i = 0; i < n; i += lb_k2_width) {
-            const lb_k2_lanes d01 = lb_k2_load(h[1] + i) - part->origin[1];
-            const lb_k2_lanes d02 = d01 * d01;
-            const lb_k2_lanes d10 = lb_k2_load(h[0] + i) - part->origin[0];
-            const lb_k2_lanes d20 = d10 * d10;
-            const lb_k2_lanes d11 = d10 * d01;
-            const lb_k2_lanes d30 = d10 * d20;
-            const lb_k2_lanes d03 = d01 * d02;
-            const lb_k2_lanes d12 = d10 * d02;
-            const lb_k2_lanes d22 = d20 * d02;
-            const lb_k2_lanes d40 = d20 * d20;
-            s22 += d22;
-            s32 += d30 * d02;
-            s42 += d30 * d12;
-            s52 += d30 * d22;
-            s62 += d22 * d40;
-            s03 += d03;
-            s13 += d02 * d11;
-            s23 += d20 * d03;
-            s33 += d30 * d03;
-        }
-        part->sums[12] = lb_k2_total(s22);
-        part->sums[17] = lb_k2_total(s32);
-        part->sums[23] = lb_k2_total(s42);
-        part->sums[30] = lb_k2_total(s52);
+        part->sums[15] = lb_k2_total(s50);
+        part->sums[29] = lb_k2_total(s61);
+        part->sums[10] = lb_k2_total(s40);
+        part->sums[22] = lb_k2_total(s51);
         part->sums[38] = lb_k2_total(s62);
-        part->sums[9] = lb_k2_total(s03);
-        part->sums[13] = lb_k2_total(s13);
-        part->sums[18] = lb_k2_total(s23);
-        part->sums[24] = lb_k2_total(s33);
     }
     {
-        lb_k2_lanes s43 = zero, s53 = zero, s04 = zero;
-        lb_k2_lanes s14 = zero, s24 = zero, s34 = zero;
-        lb_k2_lanes s44 = zero, s05 = zero, s15 = zero;
+        lb_k2_lanes s30 = zero, s41 = zero, s52 = zero;
+        lb_k2_lanes s20 = zero, s31 = zero, s42 = zero;
+        lb_k2_lanes s53 = zero, s10 = zero, s21 = zero;
         for (size_t i = 0; i < n; i += lb_k2_width) {
-            lb_k2_prefetch(h[1] + i);
-            const lb_k2_lanes d01 = lb_k2_load(h[1] + i) - part->origin[1];
-            const lb_k2_lanes d02 = d01 * d01;
+            lb_k2_prefetch(h[0] + (n + i) / 3);
+            lb_k2_prefetch(h[1] + (n + i) / 3);
             const lb_k2_lanes d10 = lb_k2_load(h[0] + i) - part->origin[0];
-            const lb_k2_lanes d12 = d10 * d02;
-            const lb_k2_lanes d03 = d01 * d02;
+            const lb_k2_lanes d01 = lb_k2_load(h[1] + i) - part->origin[1];
             const lb_k2_lanes d20 = d10 * d10;
-            const lb_k2_lanes d40 = d20 * d20;
-            const lb_k2_lanes d22 = d20 * d02;
-            const lb_k2_lanes d13 = d10 * d03;
-            s43 += d40 * d03;
-            s53 += d40 * d13;
-            s04 += d02 * d02;
-            s14 += d02 * d12;
-            s24 += d12 * d12;
-            s34 += d12 * d22;
-            s44 += d22 * d22;
-            s05 += d02 * d03;
-            s15 += d12 * d03;
+            const lb_k2_lanes d21 = d01 * d20;
+            const lb_k2_lanes d31 = d10 * d21;
+            const lb_k2_lanes d22 = d01 * d21;
+            s30 += d10 * d20;
+            s41 += d20 * d21;
+            s52 += d21 * d31;
+            s20 += d20;
+            s31 += d31;
+            s42 += d21 * d21;
+            s53 += d31 * d22;
+            s10 += d10;
+            s21 += d21;
         }
-        part->sums[31] = lb_k2_total(s43);
+        part->sums[6] = lb_k2_total(s30);
+        part->sums[16] = lb_k2_total(s41);
+        part->sums[30] = lb_k2_total(s52);
+        part->sums[3] = lb_k2_total(s20);
+        part->sums[11] = lb_k2_total(s31);
+        part->sums[23] = lb_k2_total(s42);
         part->sums[39] = lb_k2_total(s53);
-        part->sums[14] = lb_k2_total(s04);
-        part->sums[19] = lb_k2_total(s14);
-        part->sums[25] = lb_k2_total(s24);
-        part->sums[32] = lb_k2_total(s34);
-        part->sums[40] = lb_k2_total(s44);
-        part->sums[20] = lb_k2_total(s05);
-        part->sums[26] = lb_k2_total(s15);
+        part->sums[1] = lb_k2_total(s10);
+        part->sums[7] = lb_k2_total(s21);
     }
     {
-        lb_k2_lanes s25 = zero, s35 = zero, s06 = zero;
-        lb_k2_lanes s16 = zero, s26 = zero, s07 = zero;
-        lb_k2_lanes s17 = zero, s08 = zero;
+        lb_k2_lanes s32 = zero, s43 = zero, s11 = zero;
+        lb_k2_lanes s22 = zero, s33 = zero, s44 = zero;
+        lb_k2_lanes s01 = zero, s12 = zero, s23 = zero;
         for (size_t i = 0; i < n; i += lb_k2_width) {
-            lb_k2_prefetch(h[0] + i);
+            lb_k2_prefetch(h[0] + (2 * n + i) / 3);
+            lb_k2_prefetch(h[1] + (2 * n + i) / 3);
+            const lb_k2_lanes d10 = lb_k2_load(h[0] + i) - part->origin[0];
+            const lb_k2_lanes d01 = lb_k2_load(h[1] + i) - part->origin[1];
+            const lb_k2_lanes d11 = d10 * d01;
+            const lb_k2_lanes d22 = d11 * d11;
+            const lb_k2_lanes d21 = d10 * d11;
+            s32 += d11 * d21;
+            s43 += d22 * d21;
+            s11 += d11;
+            s22 += d22;
+            s33 += d11 * d22;
+            s44 += d22 * d22;
+            s01 += d01;
+            s12 += d01 * d11;
+            s23 += d01 * d22;
+        }
+        part->sums[17] = lb_k2_total(s32);
+        part->sums[31] = lb_k2_total(s43);
+        part->sums[5] = lb_k2_total(s11);
+        part->sums[12] = lb_k2_total(s22);
+        part->sums[24] = lb_k2_total(s33);
+        part->sums[40] = lb_k2_total(s44);
+        part->sums[2] = lb_k2_total(s01);
+        part->sums[8] = lb_k2_total(s12);
+        part->sums[18] = lb_k2_total(s23);
+    }
+    {
+        lb_k2_lanes s34 = zero, s02 = zero, s13 = zero;
+        lb_k2_lanes s24 = zero, s35 = zero, s03 = zero;
+        lb_k2_lanes s14 = zero, s25 = zero, s04 = zero;
+        for (size_t i = 0; i < n; i += lb_k2_width) {
+            const lb_k2_lanes d10 = lb_k2_load(h[0] + i) - part->origin[0];
             const lb_k2_lanes d01 = lb_k2_load(h[1] + i) - part->origin[1];
             const lb_k2_lanes d02 = d01 * d01;
-            const lb_k2_lanes d03 = d01 * d02;
+            const lb_k2_lanes d12 = d10 * d02;
+            const lb_k2_lanes d24 = d12 * d12;
+            const lb_k2_lanes d11 = d10 * d01;
+            s34 += d10 * d24;
+            s02 += d02;
+            s13 += d02 * d11;
+            s24 += d24;
+            s35 += d24 * d11;
+            s03 += d01 * d02;
+            s14 += d02 * d12;
+            s25 += d01 * d24;
+            s04 += d02 * d02;
+        }
+        part->sums[32] = lb_k2_total(s34);
+        part->sums[4] = lb_k2_total(s02);
+        part->sums[13] = lb_k2_total(s13);
+        part->sums[25] = lb_k2_total(s24);
+        part->sums[41] = lb_k2_total(s35);
+        part->sums[9] = lb_k2_total(s03);
+        part->sums[19] = lb_k2_total(s14);
+        part->sums[33] = lb_k2_total(s25);
+        part->sums[14] = lb_k2_total(s04);
+    }
+    {
+        lb_k2_lanes s15 = zero, s26 = zero, s05 = zero;
+        lb_k2_lanes s16 = zero, s06 = zero, s17 = zero;
+        lb_k2_lanes s07 = zero, s08 = zero;
+        for (size_t i = 0; i < n; i += lb_k2_width) {
             const lb_k2_lanes d10 = lb_k2_load(h[0] + i) - part->origin[0];
-            const lb_k2_lanes d20 = d10 * d10;
-            const lb_k2_lanes d22 = d20 * d02;
-            const lb_k2_lanes d13 = d10 * d03;
+            const lb_k2_lanes d01 = lb_k2_load(h[1] + i) - part->origin[1];
+            const lb_k2_lanes d02 = d01 * d01;
             const lb_k2_lanes d04 = d02 * d02;
-            s25 += d03 * d22;
-            s35 += d22 * d13;
+            const lb_k2_lanes d14 = d10 * d04;
+            const lb_k2_lanes d03 = d01 * d02;
+            const lb_k2_lanes d12 = d10 * d02;
+            s15 += d03 * d12;
+            s26 += d14 * d12;
+            s05 += d02 * d03;
+            s16 += d04 * d12;
             s06 += d03 * d03;
-            s16 += d03 * d13;
-            s26 += d22 * d04;
-            s07 += d03 * d04;
-            s17 += d13 * d04;
+            s17 += d14 * d03;
+            s07 += d04 * d03;
             s08 += d04 * d04;
         }
-        part->sums[33] = lb_k2_total(s25);
-        part->sums[41] = lb_k2_total(s35);
-        part->sums[27] = lb_k2_total(s06);
-        part->sums[34] = lb_k2_total(s16);
+        part->sums[26] = lb_k2_total(s15);
         part->sums[42] = lb_k2_total(s26);
-        part->sums[35] = lb_k2_total(s07);
+        part->sums[20] = lb_k2_total(s05);
+        part->sums[34] = lb_k2_total(s16);
+        part->sums[27] = lb_k2_total(s06);
         part->sums[43] = lb_k2_total(s17);
+        part->sums[35] = lb_k2_total(s07);
         part->sums[44] = lb_k2_total(s08);
     }
 }

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..backends.c.shapes import Orders, Shape, ShapeCode, Sizes
+from ..backends.c.products import Orders
+from ..backends.c.shapes import Shape, ShapeCode, Sizes
 from ..backends.c.text import initialiser
 from ..codegen.environment import environment
 from .cache import library

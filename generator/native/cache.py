@@ -87,7 +87,8 @@ def _private_folder() -> Path | None:
 def _generator() -> str:
     """Return a hash of all the code and templates that a source is written with."""
     digest = hashlib.sha256(__version__.encode())
-    for root in Path(__file__).parents[1], *import_module("lowbias.templates").__path__:
+    package = str(Path(__file__).parents[1])
+    for root in package, *import_module("lowbias.templates").__path__:
         for folder, inner, names in os.walk(root):
             inner[:] = sorted(set(inner) - {"__pycache__"})
             for name in sorted(own for own in names if own.endswith((".py", ".j2"))):

@@ -695,7 +695,10 @@ static inline double lb_k2_result(long double value, int exponent, int bits)
 
 static inline int lb_k2_sampled(long double n, double N) { return N >= n && N == floor(N); }
 
-static inline long double lb_k2_power(long double base, int k)
+#ifdef __GNUC__
+__attribute__((noinline, const)) // or a long formula is very slow to compile
+#endif
+static long double lb_k2_power(long double base, int k)
 {
     long double result = 1;
     for (; k > 1; k /= 2, base *= base)
@@ -718,10 +721,15 @@ static inline void lb_k2_shape1_sums(const double *const *h, size_t n, lb_k2_par
     lb_k2_lanes s1[2] = {zero, zero}, s2[2] = {zero, zero};
     for (size_t i = 0; i < n; i += 2 * lb_k2_width) {
         lb_k2_prefetch(h[0] + i);
-        for (size_t k = 0; k < 2; k++) {
-            const lb_k2_lanes d1 = lb_k2_load(h[0] + i + k * lb_k2_width) - part->origin[0];
-            s1[k] += d1;
-            s2[k] += d1 * d1;
+        {
+            const lb_k2_lanes d1 = lb_k2_load(h[0] + i) - part->origin[0];
+            s1[0] += d1;
+            s2[0] += d1 * d1;
+        }
+        {
+            const lb_k2_lanes d1 = lb_k2_load(h[0] + i + lb_k2_width) - part->origin[0];
+            s1[1] += d1;
+            s2[1] += d1 * d1;
         }
     }
     part->sums[1] = lb_k2_total(s1[0] + s1[1]);
@@ -742,13 +750,21 @@ static inline void lb_k2_shape2_sums(const double *const *h, size_t n, lb_k2_par
     lb_k2_lanes s4[2] = {zero, zero};
     for (size_t i = 0; i < n; i += 2 * lb_k2_width) {
         lb_k2_prefetch(h[0] + i);
-        for (size_t k = 0; k < 2; k++) {
-            const lb_k2_lanes d1 = lb_k2_load(h[0] + i + k * lb_k2_width) - part->origin[0];
+        {
+            const lb_k2_lanes d1 = lb_k2_load(h[0] + i) - part->origin[0];
             const lb_k2_lanes d2 = d1 * d1;
-            s1[k] += d1;
-            s2[k] += d2;
-            s3[k] += d1 * d2;
-            s4[k] += d2 * d2;
+            s1[0] += d1;
+            s2[0] += d2;
+            s3[0] += d1 * d2;
+            s4[0] += d2 * d2;
+        }
+        {
+            const lb_k2_lanes d1 = lb_k2_load(h[0] + i + lb_k2_width) - part->origin[0];
+            const lb_k2_lanes d2 = d1 * d1;
+            s1[1] += d1;
+            s2[1] += d2;
+            s3[1] += d1 * d2;
+            s4[1] += d2 * d2;
         }
     }
     part->sums[1] = lb_k2_total(s1[0] + s1[1]);
@@ -771,12 +787,19 @@ static inline void lb_k2_shape3_sums(const double *const *h, size_t n, lb_k2_par
     lb_k2_lanes s1[2] = {zero, zero}, s2[2] = {zero, zero}, s3[2] = {zero, zero};
     for (size_t i = 0; i < n; i += 2 * lb_k2_width) {
         lb_k2_prefetch(h[0] + i);
-        for (size_t k = 0; k < 2; k++) {
-            const lb_k2_lanes d1 = lb_k2_load(h[0] + i + k * lb_k2_width) - part->origin[0];
+        {
+            const lb_k2_lanes d1 = lb_k2_load(h[0] + i) - part->origin[0];
             const lb_k2_lanes d2 = d1 * d1;
-            s1[k] += d1;
-            s2[k] += d2;
-            s3[k] += d1 * d2;
+            s1[0] += d1;
+            s2[0] += d2;
+            s3[0] += d1 * d2;
+        }
+        {
+            const lb_k2_lanes d1 = lb_k2_load(h[0] + i + lb_k2_width) - part->origin[0];
+            const lb_k2_lanes d2 = d1 * d1;
+            s1[1] += d1;
+            s2[1] += d2;
+            s3[1] += d1 * d2;
         }
     }
     part->sums[1] = lb_k2_total(s1[0] + s1[1]);
@@ -799,15 +822,25 @@ static inline void lb_k2_shape4_sums(const double *const *h, size_t n, lb_k2_par
     lb_k2_lanes s4[2] = {zero, zero}, s5[2] = {zero, zero};
     for (size_t i = 0; i < n; i += 2 * lb_k2_width) {
         lb_k2_prefetch(h[0] + i);
-        for (size_t k = 0; k < 2; k++) {
-            const lb_k2_lanes d1 = lb_k2_load(h[0] + i + k * lb_k2_width) - part->origin[0];
+        {
+            const lb_k2_lanes d1 = lb_k2_load(h[0] + i) - part->origin[0];
             const lb_k2_lanes d2 = d1 * d1;
             const lb_k2_lanes d3 = d1 * d2;
-            s1[k] += d1;
-            s2[k] += d2;
-            s3[k] += d3;
-            s4[k] += d2 * d2;
-            s5[k] += d2 * d3;
+            s1[0] += d1;
+            s2[0] += d2;
+            s3[0] += d3;
+            s4[0] += d2 * d2;
+            s5[0] += d2 * d3;
+        }
+        {
+            const lb_k2_lanes d1 = lb_k2_load(h[0] + i + lb_k2_width) - part->origin[0];
+            const lb_k2_lanes d2 = d1 * d1;
+            const lb_k2_lanes d3 = d1 * d2;
+            s1[1] += d1;
+            s2[1] += d2;
+            s3[1] += d3;
+            s4[1] += d2 * d2;
+            s5[1] += d2 * d3;
         }
     }
     part->sums[1] = lb_k2_total(s1[0] + s1[1]);
@@ -970,18 +1003,27 @@ static inline void lb_k2_shape8_sums(const double *const *h, size_t n, lb_k2_par
         for (size_t i = 0; i < n; i += 2 * lb_k2_width) {
             lb_k2_prefetch(h[0] + (n + i) / 2);
             lb_k2_prefetch(h[1] + (n + i) / 2);
-            for (size_t k = 0; k < 2; k++) {
-                const lb_k2_lanes d10 = lb_k2_load(h[0] + i + k * lb_k2_width) -
-                    part->origin[0];
-                const lb_k2_lanes d01 = lb_k2_load(h[1] + i + k * lb_k2_width) -
-                    part->origin[1];
+            {
+                const lb_k2_lanes d10 = lb_k2_load(h[0] + i) - part->origin[0];
+                const lb_k2_lanes d01 = lb_k2_load(h[1] + i) - part->origin[1];
                 const lb_k2_lanes d02 = d01 * d01;
                 const lb_k2_lanes d11 = d10 * d01;
-                s12[k] += d10 * d02;
-                s22[k] += d11 * d11;
-                s03[k] += d01 * d02;
-                s13[k] += d02 * d11;
-                s04[k] += d02 * d02;
+                s12[0] += d10 * d02;
+                s22[0] += d11 * d11;
+                s03[0] += d01 * d02;
+                s13[0] += d02 * d11;
+                s04[0] += d02 * d02;
+            }
+            {
+                const lb_k2_lanes d10 = lb_k2_load(h[0] + i + lb_k2_width) - part->origin[0];
+                const lb_k2_lanes d01 = lb_k2_load(h[1] + i + lb_k2_width) - part->origin[1];
+                const lb_k2_lanes d02 = d01 * d01;
+                const lb_k2_lanes d11 = d10 * d01;
+                s12[1] += d10 * d02;
+                s22[1] += d11 * d11;
+                s03[1] += d01 * d02;
+                s13[1] += d02 * d11;
+                s04[1] += d02 * d02;
             }
         }
         part->sums[7] = lb_k2_total(s12[0] + s12[1]);

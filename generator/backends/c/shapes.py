@@ -121,11 +121,11 @@ class ShapeCode:
     def _loop(self, loop: Loop, ahead: str | None) -> list[str]:
         columns = range(self.shape.features + self.weighted if ahead else 0)
         lb, twice = self.lb, len(loop.sums) <= _FEW
-        row = f"i + k * {lb}width" if twice else "i"
         sums = {key: f"s{_digits(key)}" for key in loop.sums}
-        body = list(self._steps(loop, sums, row, "[k]" * twice))
-        if twice:
-            body = ["for (size_t k = 0; k < 2; k++) {", *indented(body), "}"]
+        body = list(self._steps(loop, sums, "i", "[0]" * twice))
+        if twice:  # written out, since gcc unrolls a loop of two only at -O3
+            second = self._steps(loop, sums, f"i + {lb}width", "[1]")
+            body = ["{", *indented(body), "}", "{", *indented(second), "}"]
         start = "[2] = {zero, zero}" if twice else " = zero"
         names = [own + start for own in sums.values()]
         ends = {k: f"{s}[0] + {s}[1]" if twice else s for k, s in sums.items()}

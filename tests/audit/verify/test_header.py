@@ -31,7 +31,7 @@ def test_every_kind_of_entry_is_fully_checked(path):
     "table, old, new, how",
     [
         ('target = "cumulant(x, 4)"', "3 * (n - 1)", "3.00000001 * (n - 1)", "returns"),
-        (K4, "s3[k] += d1 * d2;", "s3[k] += d2 * d2;", "returns"),
+        (K4, "s3[1] += d1 * d2;", "s3[1] += d2 * d2;", "returns"),
         (K4, "start + first, n - first", "start, n - first", "long vectors"),
         (K4, "N >= n && ", "", "bad input"),
         ('target = "kurtosis(x)", order = 1', "1e131", "INFINITY", "huge and tiny"),

@@ -48,6 +48,9 @@ def cases():
             "scipy `kurtosis`": partial(stats.kurtosis, x),
         }
         yield f"k4, {size}", partial(k4, x), peers
+        if power == 6:
+            slow = partial(lowbias.derive(K4), x)
+            yield f"k4 in numpy, {size}", slow, {"polars `kurtosis`": series.kurtosis}
         for name, ours, peer, theirs in [
             ("skewness", partial(skewness, x), "skew", series.skew),
             ("kurtosis", partial(kurtosis, x), "kurtosis", series.kurtosis),
@@ -79,7 +82,7 @@ def ratios(compiler):
     for title, ours, peers in cases():
         ours()
         for peer, theirs in peers.items():
-            own, other = best_times(ours, theirs, seconds=2)
+            own, other = best_times(ours, theirs, seconds=4)
             found[title, peer] = own / other
     return found
 

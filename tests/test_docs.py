@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from support import ROOT
+from support import ROOT, program
 
 PAGES = [
     ROOT / "README.md",
@@ -40,6 +40,8 @@ def run_console(block):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_page(page, tmp_path, monkeypatch):
+    if page.name in ("c.md", "native.md"):
+        program("cc")
     for folder in "examples", "generated":
         shutil.copytree(ROOT / folder, tmp_path / folder)
     monkeypatch.chdir(tmp_path)
@@ -56,7 +58,7 @@ def test_page(page, tmp_path, monkeypatch):
             runner = doctest.DocTestRunner(optionflags=FLAGS)
             assert not runner.run(test, clear_globs=False).failed
             names = test.globs
-        elif kind == "toml" and (name := re.match(r"# (\S+\.toml)\n", block)):
+        elif name := re.match(r"(?:#|//) (\S+\.(?:toml|c))\n", block):
             Path(name[1]).write_text(block)
     prose = re.sub(r"^```.*?^```$|`[^`\n]*`", "", text, flags=re.MULTILINE | re.DOTALL)
     for link, anchor in re.findall(r"\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)", prose):

@@ -1,7 +1,7 @@
 """The moments of arrays of any layout and type, by a kernel for one set of orders."""
 
 import ctypes
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from ctypes import c_size_t, c_void_p
 from dataclasses import dataclass
 from functools import lru_cache, partial
@@ -109,9 +109,15 @@ class _Kernel:
         exponent = spare.ravel().view(np.intc)[: spare.size].reshape(spare.shape)
         return Moments(n[0].view(np.int64), origin, offset, exponent, central)
 
-    def store(self, parts: np.ndarray, result: Moments, first: int) -> None:
-        places = (own.ctypes.data + first * own.itemsize for own in result)
-        _check(self.c.store(parts.ctypes.data, len(parts), len(result.n), *places))
+    def storing(self, result: Moments) -> Callable[[np.ndarray, int], None]:
+        """Return a function that writes parts to a result, from some slice on."""
+        starts = [(own.ctypes.data, own.itemsize) for own in result]
+
+        def store(parts: np.ndarray, first: int) -> None:
+            places = [start + first * size for start, size in starts]
+            _check(self.c.store(parts.ctypes.data, len(parts), len(result.n), *places))
+
+        return store
 
 
 _kernel = lru_cache(maxsize=256)(_Kernel)
@@ -134,6 +140,7 @@ def of_slices(orders: tuple[Orders, ...], grid: Grid, workers: int = 1) -> Momen
         band = min(max(PIECE // length, 1), _BAND)
         piece = PIECE if workers > 1 else 128 * PIECE
     starts, result = range(0, slices, band), kernel.moments(slices)
+    store = kernel.storing(result)
     by_rows = len(starts) < 4 * workers and length > piece
 
     def summed(first: int, start: int, n: int) -> np.ndarray:
@@ -145,7 +152,7 @@ def of_slices(orders: tuple[Orders, ...], grid: Grid, workers: int = 1) -> Momen
     def work(first: int) -> None:
         threads = workers if by_rows else 1
         parts = pairwise(partial(summed, first), kernel.pooled, length, piece, threads)
-        kernel.store(parts, result, first)
+        store(parts, first)
 
     mapped(work, starts, 1 if by_rows else workers)
     return result
@@ -174,5 +181,5 @@ def of_groups(
         lowest, highest = max(span.min, -1), min(span.max, count - 1)
         batch = max(PIECE, _PER_GROUP * count)
         parts = pairwise(summed, kernel.pooled, len(groups), batch, workers)
-        kernel.store(parts, result, 0)
+        kernel.storing(result)(parts, 0)
     return result

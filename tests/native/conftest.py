@@ -5,12 +5,12 @@ from lowbias.native import arrays
 
 @pytest.fixture
 def summed(monkeypatch):
-    """A list that grows whenever the kernel for arrays has measured something."""
-    calls, store = [], arrays._Kernel.store
+    """A list that grows whenever C has measured some slices."""
+    calls, of_slices = [], arrays.of_slices
 
-    def watched(self, *arguments):
-        store(self, *arguments)
-        calls.append(self)
+    def watched(*arguments):
+        calls.append(of_slices(*arguments))
+        return calls[-1]
 
-    monkeypatch.setattr(arrays._Kernel, "store", watched)
+    monkeypatch.setattr(arrays, "of_slices", watched)
     return calls

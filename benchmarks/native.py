@@ -129,7 +129,8 @@ def builds():
     for target, width in (K4, 1), ("kurtosis(x)", 1), ("corr(x, y)", 2):
         with tempfile.TemporaryDirectory() as cache:
             code = BUILD.format(target, width)
-            first, *later = (output(code, XDG_CACHE_HOME=cache) for _ in range(6))
+            kept = {"XDG_CACHE_HOME": cache, "PYTHONDONTWRITEBYTECODE": ""}
+            first, *later = (output(code, **kept) for _ in range(6))
         cached = np.min(later, axis=0)
         times = f"{first[0]:.2f}", f"{first[0] / peer:.0f}", f"{cached[0]:.3f}"
         row(f"`{target}`", *times, f"{first[1]:.2f}, cached {cached[1]:.2f}")

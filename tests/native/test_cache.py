@@ -51,7 +51,11 @@ def test_without_a_compiler_only_c_is_refused(folder, monkeypatch):
 
 @pytest.mark.parametrize(
     "given, message",
-    [("absent", "not found"), ("false", "built no library"), ("cc '", "open quote")],
+    [
+        ("absent", "not found"),
+        (sys.executable, "built no library"),
+        ("cc '", "open quote"),
+    ],
 )
 def test_a_bad_compiler_is_named(folder, monkeypatch, given, message):
     monkeypatch.setenv("CC", given)

@@ -13,6 +13,7 @@ import numpy as np
 from ..backends.python.signature import Signature
 from ..codegen.driver import compiled, planned, planned_source
 from ..codegen.header import header
+from ..codegen.program import Names
 from ..derivation.formula import Formula
 from ..errors import LowbiasError
 from ..language.spec import Spec
@@ -42,8 +43,8 @@ class NativeFunction:
         [function] = planned(spec, known)
         [case], self.__name__ = function.cases, function.name
         self._samples = len(case.target.samples)
-        taken = Signature.of(function).arguments()
-        self._groups, self._workers = (_unlike(k, taken) for k in ("groups", "workers"))
+        names = Names(Signature.of(function).arguments())
+        self._groups, self._workers = names.fresh("groups"), names.fresh("workers")
         self._vectors: Vectors | None = None
         Compiler.find()
         if sum(len(term.body) for term in case.formula.terms()) > limits.BUILT_TERMS:
@@ -119,9 +120,3 @@ class NativeFunction:
             workers, [] if groups is None else Groups.of(groups, self._samples)
         ):
             return function(*data, **options)
-
-
-def _unlike(name: str, taken: Sequence[str]) -> str:
-    while name in taken:
-        name += "_"
-    return name

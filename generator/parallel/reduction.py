@@ -245,7 +245,7 @@ def _refusing() -> Iterator[None]:
 
 
 @lru_cache(maxsize=16)
-def _module(source: str, in_c: bool = False) -> dict[str, Any]:
+def _module(source: str, in_c: bool) -> dict[str, Any]:
     names: dict[str, Any] = {"__name__": __name__}
     exec(compile(source, "<lowbias>", "exec"), names)
     if in_c:
@@ -286,13 +286,13 @@ def _summarized(
 
 
 def _merged(job: _Job, *parts: Stored) -> Stored:
-    summary = _module(job.source)["Summary"]
+    summary = _module(job.source, False)["Summary"]
     return sum(map(summary.from_dict, parts), summary()).to_dict()
 
 
 def _evaluated(job: _Job, *samples: Stored) -> tuple[Any, str | None]:
     """Return a block of the result; where it has too few rows, nan and the reason."""
-    module = _module(job.source)
+    module = _module(job.source, False)
     stored = samples[0] | {"samples": [own["samples"][0] for own in samples]}
     summary = module["Summary"].from_dict(stored)
     with _refusing():

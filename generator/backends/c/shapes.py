@@ -110,7 +110,7 @@ class ShapeCode:
             for own in (key, plus(key, unit(shape.features, j), -1))
         )
 
-    @property
+    @cached_property
     def loops(self) -> list[list[str]]:
         """The lines of each loop. The first few share the prefetching evenly."""
         found = loops(self.shape.orders[not self.weighted :])

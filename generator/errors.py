@@ -1,4 +1,4 @@
-"""The one exception that bad input raises, and help with wording it."""
+"""The exception that bad input raises, and help with wording it."""
 
 import difflib
 import importlib
@@ -8,6 +8,10 @@ from types import ModuleType
 
 class LowbiasError(ValueError):
     """Something is wrong in a target, a spec, an option or a file."""
+
+
+class TooCostly(LowbiasError):
+    """The work would pass its limit. A caller may know a cheaper way."""
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -8,12 +8,15 @@ from typing import Any
 from .backends import backend_named
 from .backends.protocol import Offers
 from .derivation.driver import derive_formula, variance_target
+from .derivation.formula import Formula
+from .direct.route import Route
+from .errors import LowbiasError
 from .expression import Expression, Samples
-from .language.options import Options
+from .language.options import STANDARD_ERRORS, Options, check_choice, check_confidence
 from .language.spec import single_spec
 from .language.target import Target, read_target
 from .language.tree import Variable, walk
-from .utilities.calling import Variables, columns_for
+from .utilities.calling import Variables, columns_for, is_summary
 
 
 class Estimator(Expression):
@@ -34,44 +37,95 @@ class Estimator(Expression):
     _population = False
 
     def __init__(self, target: Target) -> None:
-        super().__init__(derive_formula(target))
-        self._target = target
+        self._target, self._route = target, Route(target)
+        self.exact, self.order = self._route.exact, self._route.order
         self._compiled: dict[str, _Compiled] = {}
-        self.target = self.__name__ = target.text
+        self.target, self.__name__ = target.text, target.title
         passed = [name for sample in target.samples for name in sample]
         used = [node.name for node in walk(target.tree) if isinstance(node, Variable)]
         written = passed if target.options.samples else list(dict.fromkeys(used))
         self._variables = Variables(passed, written)
 
+    @cached_property
+    def _formula(self) -> Formula:  # type: ignore[override]
+        """On the direct route it is derived only to be read or compiled."""
+        return self._route.formula or derive_formula(self._target)
+
+    @cached_property
+    def _on_rows(self) -> "_Compiled":
+        from .direct.arrays import OnArrays
+
+        return _Compiled(self, "numpy", OnArrays(self._route))
+
     @property
     def min_size(self) -> int | tuple[int, ...]:
-        sizes = self._formula.min_sizes()
+        sizes = self._route.least
         return sizes if len(sizes) > 1 else sizes[0]
 
     def variance(self) -> "Estimator":
         """Return an estimator, of the same order, of this one's sampling variance."""
         return Estimator(variance_target(self._target, self.order))
 
+    def standard_error(
+        self, /, *data: Any, method: str = "series", **options: Any
+    ) -> Any:
+        """Return the standard error of the estimate from these data.
+
+        `method` is "series", "jackknife" or "delta". Where the series has none, or would
+        cost too much, the jackknife's stands in.
+        """
+        check_choice("method", method, STANDARD_ERRORS)
+        rows, columns = self._rows(data, options)
+        return rows.standard_error(columns, options, method)
+
+    def interval(
+        self,
+        /,
+        *data: Any,
+        confidence: float = 0.95,
+        method: str = "jackknife",
+        **options: Any,
+    ) -> Any:
+        """Return the `lower` and `upper` ends of a confidence interval for the target.
+
+        `method` is "jackknife" or "delta". It takes linear time and no random numbers.
+        """
+        check_choice("method", method, STANDARD_ERRORS[1:])
+        rows, columns = self._rows(data, options)
+        return rows.interval(columns, options, method, check_confidence(confidence))
+
+    def _rows(self, data: Sequence[Any], options: dict[str, Any]) -> tuple[Any, Any]:
+        """Return the direct route and its data. A keyword of ours may have a "_" after it."""
+        for name in "method", "confidence":
+            if f"{name}_" in options and name in self.__signature__.parameters:
+                options[name] = options.pop(f"{name}_")
+        return self._on_rows.__wrapped__, self._on_rows.columns(data, options)
+
     def source(self, name: str = "estimate", backend: str = "numpy") -> str:
         """Return the text of a module that has this estimator as `name`."""
-        from .codegen.driver import module_source
+        from .codegen.driver import check_spec, module_source
 
         spec = single_spec(name, self.target, self._target.options, backend)
+        check_spec(spec)
         return module_source(spec, {self._target: self._formula})
 
     def compile(self, backend: str = "numpy") -> Callable[..., Any]:
         """Return the function that a generated module would have.
 
         For ``"c"``, which needs a compiler, that is the numpy back end's function at
-        native speed. It also takes `groups` and `workers`, and has a `summarize`.
+        native speed. It also takes `groups` and `workers`, and has a `summarize`. The
+        J form has a module only in ``"plain"``; ``"numpy"`` gives what a call would use.
         """
         return self._function(backend)
 
     def _function(self, backend: str = "numpy") -> "_Compiled":
+        if backend == "numpy" and self._route.jackknifed:
+            return self._on_rows
         if not isinstance(backend, str) or backend not in self._compiled:
-            from .codegen.driver import compiled
+            from .codegen.driver import check_spec, compiled
 
             spec = single_spec("estimate", self.target, self._target.options, backend)
+            check_spec(spec)
             known = {self._target: self._formula}
             if backend == "c":
                 from .native.function import NativeFunction
@@ -85,18 +139,33 @@ class Estimator(Expression):
 
     def summarize(self, /, *data: Any, **options: Any) -> Any:
         """Return a `Summary` of these rows, to add to others and call this on."""
-        function = self._function()
+        function = self._summarizing()
         columns = function.columns(data, options)
         return function.__globals__["summarize"](function, *columns, **options)
 
+    def _summarizing(self) -> "_Compiled":
+        if self._route.jackknifed:
+            raise LowbiasError(
+                "the J form needs the rows themselves, and a summary has only their "
+                "moments: use the S form"
+            )
+        return self._function()
+
     def __call__(self, /, *data: Any, **options: Any) -> Any:
-        function = self._function()
+        if not self._route.needs_rows:
+            function = self._function()
+        elif any(map(is_summary, [*data, *options.values()])):
+            function = self._summarizing()
+        else:
+            function = self._on_rows
         return function.__wrapped__(*function.columns(data, options), **options)
 
     def __getattr__(self, name: str) -> Any:
         # As a property, this would also hide the signature of the class.
         if name == "__signature__":
-            return inspect.signature(self._function())
+            direct = self._route.needs_rows
+            function = self._on_rows.__wrapped__ if direct else self._function()
+            return inspect.signature(function)
         raise AttributeError(f"'Estimator' object has no attribute {name!r}")
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -176,12 +245,14 @@ def derive(
     Parameters
     ----------
     target : str
-        The quantity, such as ``"cumulant(x, 4)"`` or ``"mean(x) / mean(y)"``.
+        The quantity, such as ``"cumulant(x, 4)"`` or ``"mean(x) / mean(y)"``. It may
+        have definitions and a label, as in ``"a = mean(x); rate = a / mean(y)"``.
     order : int, optional
         Leave a bias of O(n^-order); 1 is the plug-in estimate. By default the
         estimator of a polynomial in moments is exact, and any other has order 3.
-    form : {"S", "T", "V"}
-        The arrangement of the series (Withers and Nadarajah, 2008).
+    form : {"S", "T", "V", "J"}
+        The arrangement of the series (Withers and Nadarajah, 2008). J is the jackknife
+        of the S estimate of one order less.
     finite : bool
         Sampling is without replacement, and the estimator takes `population_size`.
     samples : list of lists of str, optional

@@ -8,6 +8,10 @@ from ..combinatorics.partitions import Part
 from ..language.tree import Node
 from .ring import Generator, Poly
 
+# The names of two functions that are the identity. Each keeps its argument whole, as
+# one step of a computation. A pivot is the variance that a regression leaves.
+STEP, PIVOT = STEPS = "step", "pivot"
+
 
 @dataclass(frozen=True)
 class Constant(Generator):
@@ -65,7 +69,7 @@ class Group(Generator):
 
 @dataclass(frozen=True)
 class Function(Generator):
-    """An elementary function, or "power" with a base and an exponent."""
+    """An elementary function, one of `STEPS`, or "power" with a base and an exponent."""
 
     name: str
     args: tuple[Poly, ...]

@@ -21,6 +21,7 @@ class Offers(Flag):
     RUN_TIME = auto()  # counts, summaries, any type or size of number, small censuses
     RAISES = auto()  # they take Python's objects, and bad input is an error and not nan
     STREAMS = auto()  # a struct takes rows in pieces, and merges with another
+    JACKKNIFE = auto()  # they can leave out each row in turn, for the J form
 
 
 class Backend(Protocol):

@@ -9,7 +9,12 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from ..errors import LowbiasError
-from .options import add_target_options, target_options
+from .options import (
+    add_guard_options,
+    add_target_options,
+    guard_options,
+    target_options,
+)
 from .progress import progress_line
 
 if TYPE_CHECKING:
@@ -48,8 +53,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="a number, or a column that holds each group's; N1,N2 for two samples",
     )
+    parser.add_argument(
+        "--standard-error",
+        choices=("series", "jackknife", "delta"),
+        help="by default the series', or the jackknife's where that fails or is slow",
+    )
+    parser.add_argument(
+        "--confidence",
+        type=float,
+        metavar="LEVEL",
+        help="add the ends of an interval with this coverage, such as 0.95",
+    )
     parser.add_argument("--format", choices=("text", "json", "csv"), default="text")
-    add_target_options(parser)
+    add_guard_options(add_target_options(parser))
     add_file_options(parser)
 
 
@@ -104,28 +120,31 @@ def file_layout(args: argparse.Namespace) -> "Layout":
 def run(args: argparse.Namespace) -> int:
     from ..estimation.design import Design
     from ..estimation.estimates import estimate_chunks
-    from ..readers.reader import read_chunks
+    from ..estimation.evaluator import Errors
+    from ..readers.reader import read_chunks, rereader
     from .output import FORMATS
 
     parameters = parameter_values(args.parameter)
     sizes = [_size(text) for text in _list(args.population_size)]
     if args.finite and not sizes:
         raise LowbiasError("--finite needs --population-size")
-    options = target_options(args) | {"finite": bool(sizes)}
+    options = target_options(args) | guard_options(args) | {"finite": bool(sizes)}
     design = Design(
         by=tuple(dict.fromkeys(map(_column, args.by))),
         counts=tuple(map(_column, args.counts)),
         population_sizes=tuple(sizes),
         parameters=parameters,
     )
+    errors, layout = Errors(args.standard_error, args.confidence), file_layout(args)
     with progress_line() as show:
 
         def note(message: str) -> None:
             show("")
             print(f"lowbias: {message}", file=sys.stderr)
 
-        read = partial(read_chunks, args.file, layout=file_layout(args), note=note)
-        results = estimate_chunks(read, args.targets, options, design, note, show)
+        read = partial(read_chunks, args.file, layout=layout, note=note)
+        given = args.targets, options, design, errors
+        results = estimate_chunks(read, rereader(args.file, layout), *given, note, show)
     if args.format == "csv" and isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     sys.stdout.write(FORMATS[args.format](results))

@@ -14,7 +14,10 @@ def add_target_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGro
         help="bias O(n^-P); by default exact for a polynomial, otherwise 3",
     )
     group.add_argument(
-        "--form", type=str.upper, choices="STV", help="form of the series (default: S)"
+        "--form",
+        type=str.upper,
+        choices="STVJ",
+        help="form of the series, or J for the jackknife (default: S)",
     )
     group.add_argument(
         "--finite", action="store_true", help="sampling without replacement"

@@ -7,7 +7,6 @@ import math
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import fields
 from typing import Any
 
 from ..estimation.results import Result
@@ -17,7 +16,7 @@ _DIGITS = 8
 
 def as_json(results: Sequence[Result]) -> str:
     """Return a list of objects, one to a line, in strict JSON."""
-    lines = (json.dumps(_fields(result), allow_nan=False) for result in results)
+    lines = (json.dumps(result.columns(), allow_nan=False) for result in results)
     return "[\n  " + ",\n  ".join(lines) + "\n]\n"
 
 
@@ -25,8 +24,8 @@ def as_csv(results: Sequence[Result]) -> str:
     """Return CSV in which no label or target can become a spreadsheet formula."""
     file = io.StringIO()
     writer = csv.writer(file, lineterminator="\n")
-    writer.writerow(map(_csv_cell, _fields(results[0])))
-    writer.writerows(map(_csv_cell, _fields(result).values()) for result in results)
+    writer.writerow(map(_csv_cell, results[0].columns()))
+    writer.writerows(map(_csv_cell, result.columns().values()) for result in results)
     return file.getvalue()
 
 
@@ -39,6 +38,12 @@ def as_text(results: Sequence[Result]) -> str:
         "plug-in": [_figure(r.plug_in, r.standard_error) for r in results],
         "estimate": [_figure(r.estimate, r.standard_error) for r in results],
         "standard error": [_figure(r.standard_error, None) for r in results],
+        **{
+            title: [_figure(r.interval[at], r.standard_error) for r in results]
+            for at, title in enumerate(
+                ["lower", "upper"] if results[0].interval else []
+            )
+        },
         "note": [r.note or "" for r in results],
     }
     if not "".join(columns["dropped"]).strip("0 "):
@@ -56,10 +61,6 @@ def as_text(results: Sequence[Result]) -> str:
 
 
 FORMATS = {"text": as_text, "json": as_json, "csv": as_csv}
-
-
-def _fields(result: Result) -> dict[str, Any]:
-    return result.group | {f.name: getattr(result, f.name) for f in fields(Result)[1:]}
 
 
 def _csv_cell(value: Any) -> Any:

@@ -10,7 +10,7 @@ from ..backends.protocol import Offers
 from ..derivation.formula import Formula
 from ..errors import LowbiasError
 from ..language.options import Options
-from ..language.spec import Spec, single_spec
+from ..language.spec import Entry, Spec, single_spec
 from ..language.target import Target
 from ..utilities.collector import collector_paused
 from .header import header
@@ -38,8 +38,29 @@ def planned(
     progress: Progress = lambda text: None,
 ) -> list[Function]:
     """Let the back end refuse a spec at once, and then `plan` it."""
-    backend_named(spec.backend).check(spec)
-    return plan(spec, known, progress)
+    check_spec(spec)
+    functions = plan(spec, known, progress)
+    if Offers.JACKKNIFE not in backend_named(spec.backend).offers:
+        for function in functions:
+            if any(case.formula.jackknifed for case in function.cases):
+                raise _no_jackknife(spec.backend, function.entry)
+    return functions
+
+
+def check_spec(spec: Spec) -> None:
+    """Refuse what a spec's back end cannot express, before anything is derived."""
+    backend = backend_named(spec.backend)
+    backend.check(spec)
+    for entry in spec.entries if Offers.JACKKNIFE not in backend.offers else ():
+        if entry.options.form == "J" and (entry.options.order or 0) > 1:
+            raise _no_jackknife(spec.backend, entry)
+
+
+def _no_jackknife(backend: str, entry: Entry) -> LowbiasError:
+    return LowbiasError(
+        f"{entry.name!r} has the J form, which needs the rows twice, and the {backend} "
+        'back end takes them once: use the back end "plain", or the S form'
+    )
 
 
 @collector_paused()
@@ -64,12 +85,23 @@ def planned_source(
 @collector_paused()
 def compiled(spec: Spec, known: Mapping[Target, Formula] | None = None) -> ModuleType:
     """Return a spec's Python module, loaded from memory."""
+    return _loaded(spec, planned(spec, known))
+
+
+@collector_paused()
+def numpy_module(functions: Sequence[Function]) -> ModuleType:
+    """Return a module of the numpy back end that has these functions."""
+    entries = tuple(function.entry for function in functions)
+    return _loaded(Spec(entries, ("numpy",), "", (), {}), functions)
+
+
+def _loaded(spec: Spec, functions: Sequence[Function]) -> ModuleType:
     from ..backends.python.backend import PythonBackend
 
     backend = backend_named(spec.backend)
     if not isinstance(backend, PythonBackend):
         raise LowbiasError(f"the {spec.backend} back end does not write Python")
-    module = backend.module(spec, planned(spec, known))
+    module = backend.module(spec, functions)
     if Offers.RUN_TIME in backend.offers:
         # No other process can import this module, so its summaries travel as plain data.
         module.Summary.__reduce__ = lambda self: (_restored, (self.to_dict(),))

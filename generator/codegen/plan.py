@@ -70,6 +70,12 @@ class Function:
         return max(case.formula.min_sizes()[0] for case in self.cases)
 
 
+def single_function(name: str, target: Target, formula: Formula) -> Function:
+    """Return the function of a formula that is already derived."""
+    entry = Entry(name, target.text, target.options)
+    return Function(name, entry, (Case({}, target, formula),))
+
+
 def plan(
     spec: Spec,
     known: Mapping[Target, Formula] | None = None,

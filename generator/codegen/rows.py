@@ -6,7 +6,7 @@ float32, another as a float64 and a third as a Decimal.
 
 from dataclasses import dataclass
 
-from ..language.functions import ELEMENTARY
+from ..language.functions import ELEMENTARY, LOGARITHMS
 from ..language.target import row_variables
 from ..language.tree import (
     COMPARISONS,
@@ -116,7 +116,7 @@ def magnifies_underflow(feature: Node) -> bool:
         op, args = operator_of(node), children(node)
         if op == "*":  # a constant of ordinary size magnifies nothing
             args = tuple(own for own in args if not _is_moderate(own))
-        sensitive = op in ("sqrt", "log", "inv", "**", *CONDITIONS)
+        sensitive = op in ("sqrt", "log", *LOGARITHMS, "inv", "**", *CONDITIONS)
         if (sensitive or (op == "*" and args[1:])) and any(map(_may_underflow, args)):
             return True
     return False

@@ -1,15 +1,16 @@
 """From a checked target to the formula of its estimator."""
 
+import math
 from dataclasses import replace
 
-from ..algebra.generators import Asymptotic
+from ..algebra.budget import Budget
+from ..algebra.generators import STEPS, Asymptotic, Function
 from ..algebra.moments import is_polynomial
-from ..algebra.ring import InversePopulation, Ring, SampleSize
-from ..errors import LowbiasError
+from ..algebra.ring import InversePopulation, Poly, Ring, SampleSize
+from ..errors import LowbiasError, TooCostly
 from ..language.functions import SAMPLING
 from ..language.target import Target
 from ..language.tree import (
-    Apply,
     Size,
     children,
     number,
@@ -20,26 +21,77 @@ from ..language.tree import (
 from ..utilities.collector import collector_paused
 from . import cost
 from .conditioning import conditioned
+from .exact import samples_in
 from .formula import Formula, Level
+from .jackknife import with_sizes_held
 from .lowering import lower
-from .methods import DEFAULT_ORDER, estimator_of, expansion_of
+from .methods import (
+    DEFAULT_ORDER,
+    degree_of,
+    estimator_of,
+    expansion_of,
+    plug_in_of,
+    with_jackknife,
+)
 from .series import covariance_estimator
 
 
 @collector_paused()
-def derive_formula(target: Target) -> Formula:
-    """Return the estimator of a target, in sample moments."""
+def derive_formula(target: Target, patience: float = math.inf) -> Formula:
+    """Return the estimator of a target, in sample moments.
+
+    Past the limit on its cost, or once it has taken more steps than `patience`, this
+    raises `TooCostly`.
+    """
     options = target.options
     ring = Ring(target.samples, options.finite, options.max_cost)
-    formula = _covariance_of_estimates(target, ring) or estimator_of(
-        lower(target, ring), options.order, options.form
-    )
+    ring.budget = _Patient(ring.budget.limit, patience)
+    if options.form == "J" and options.order != 1:
+        formula = _j_form(target, ring)
+    else:
+        formula = _covariance_of_estimates(target, ring) or _estimator(target, ring)
+    ring.budget.patience = math.inf
     if formula.order is None and (options.bound is not None or options.smallest_term):
         raise LowbiasError(
             "bound and smallest_term guard a series, and this target has an exactly "
             "unbiased estimator: drop them, or give an order"
         )
     return finished(formula, target)
+
+
+class _Patient(Budget):
+    def __init__(self, limit: float, patience: float) -> None:
+        super().__init__(limit)
+        self.patience = patience
+
+    def spend(self, steps: int) -> None:
+        if self.spent + steps > self.patience:
+            raise TooCostly(f"this takes more than {self.patience:.1e} steps")
+        super().spend(steps)
+
+
+def _estimator(target: Target, ring: Ring) -> Formula:
+    options = target.options
+    poly = lower(target, ring, stepwise=options.order == 1)
+    if has_steps(poly):
+        return plug_in_of(poly)
+    return estimator_of(poly, options.order, options.form)
+
+
+def _j_form(target: Target, ring: Ring) -> Formula:
+    order = target.options.order
+    if order is None and degree_of(poly := lower(target, ring)) is not None:
+        return estimator_of(poly, None, "S")
+    poly = lower(with_sizes_held(target), ring, stepwise=order == 2)
+    if has_steps(poly):
+        return with_jackknife(replace(plug_in_of(poly), order=2), samples_in(poly))
+    return estimator_of(poly, order or DEFAULT_ORDER, "J")
+
+
+def has_steps(poly: Poly) -> bool:
+    """Say whether any part of a polynomial was kept whole as a step."""
+    found = poly.ring.reachable(poly)
+    return any(isinstance(own, Function) and own.name in STEPS for own in found)
 
 
 def population_formula(target: Target, order: int | None) -> Formula:
@@ -73,7 +125,7 @@ def bounded_plug_in(target: Target, ring: Ring) -> Level:
     tree = target.tree
     while is_spread(target) and operator_of(tree) in (*SAMPLING, "list", "estimate"):
         tree = children(tree)[0]
-    plug_in = estimator_of(lower(replace(target, tree=tree), ring), 1, "S")
+    plug_in = _estimator(plug_in_target(replace(target, tree=tree)), ring)
     return conditioned(plug_in).levels[0]
 
 
@@ -85,17 +137,18 @@ def plug_in_target(target: Target) -> Target:
 
 def over_samples(target: Target, function: str) -> Target:
     """Return `function` (sampling_mean, say) of a statistic, as a target."""
-    tree = Apply(function, (target.tree,))
-    return replace(target, text=f"{function}({target.text})", tree=tree)
+    return target.inside(function)
 
 
 def variance_target(target: Target, order: int | None) -> Target:
-    """Return the sampling variance of the target's estimator of this order."""
-    args = (target.tree, number(order)) if order else (target.tree,)
-    text = f"estimate({target.text}, {order})" if order else f"estimate({target.text})"
+    """Return the sampling variance of the target's estimator of this order.
+
+    The J form differs from the S form by O(n^-order), too little to show in this.
+    """
     options = replace(target.options, order=order, fallback=None, smallest_term=False)
-    statistic = Target(text, Apply("estimate", args), target.samples, options)
-    return over_samples(statistic, "sampling_var")
+    options = replace(options, form=options.form.replace("J", "S"))
+    statistic = target.inside("estimate", *([number(order)] if order else []))
+    return replace(statistic, options=options).inside("sampling_var")
 
 
 def _covariance_of_estimates(target: Target, ring: Ring) -> Formula | None:

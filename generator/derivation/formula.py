@@ -30,7 +30,8 @@ class Formula:
 
     A closed form has one level and no `order`. `spare` is the number of rows that the
     first level needs beyond one: a variance cannot be estimated from a single row.
-    `least` has the fewest rows, if the weights no longer show them.
+    `least` has the fewest rows, if the weights no longer show them. If any samples are
+    `jackknifed`, the levels are only the θ of the J form: see `jackknife.py`.
     """
 
     ring: Ring
@@ -40,6 +41,7 @@ class Formula:
     spare: int = 0
     least: tuple[int, ...] = ()
     expanded: bool = False  # in powers of 1/n, and not in brackets
+    jackknifed: tuple[int, ...] = ()
 
     def terms(self) -> list[Term]:
         """Return the terms of all levels."""

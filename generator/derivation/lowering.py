@@ -4,41 +4,57 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
+from math import comb
 
 from ..algebra.asymptotic import expand
 from ..algebra.elementary import HALF, function, general_power, power, settled
-from ..algebra.generators import Constant, Deviation, Moment
+from ..algebra.generators import STEP, Constant, Deviation, Function, Moment
 from ..algebra.moments import average, central_from, cumulant_from, power_product
 from ..algebra.ring import Poly, Ring, SampleSize
-from ..combinatorics.partitions import Part, pack, unpack, weight
+from ..combinatorics.carver import falling
+from ..combinatorics.partitions import Part, pack, unit, unpack, weight
 from ..errors import LowbiasError
 from ..language import functions
 from ..language.options import Options
-from ..language.target import Target, is_row_only, row_variables
+from ..language.target import Target, is_over_samples, is_row_only, row_variables
 from ..language.tree import (
     CONDITIONS,
     Node,
     Number,
     Size,
+    apply,
     children,
+    number,
     operator_of,
     whole_number,
 )
 from ..utilities import limits
 from . import cost
 from .methods import estimator_of
+from .regression import columns, regression
 from .sampling import sampling_cumulant
 
+_LONGEST = 200  # terms of a product that is multiplied out, where there may be steps
 
-def lower(target: Target, ring: Ring | None = None, *, canonical: bool = False) -> Poly:
+
+def lower(
+    target: Target,
+    ring: Ring | None = None,
+    *,
+    canonical: bool = False,
+    stepwise: bool = False,
+) -> Poly:
     """Return the polynomial of a target, in a new ring unless one is given.
 
     An expression such as x - y normally stays one feature, which is shorter and keeps
-    more digits. `canonical` multiplies it out, so that equal targets are equal.
+    more digits. `canonical` multiplies it out, so that equal targets are equal. If
+    `stepwise`, the stages of a regression and the factors of a long product stay whole:
+    the result is then quick to evaluate, but no series can be derived from it.
     """
     options = target.options
     ring = ring or Ring(target.samples, options.finite, options.max_cost)
-    return _Lowering(ring, options, canonical).value(target.tree)
+    stepwise = stepwise and not is_over_samples(target.tree)
+    return _Lowering(ring, options, canonical, stepwise).value(target.tree)
 
 
 @dataclass(frozen=True)
@@ -46,6 +62,42 @@ class _Lowering:
     ring: Ring
     options: Options
     canonical: bool
+    stepwise: bool
+
+    def kept(self, poly: Poly, name: str = STEP) -> Poly:
+        """Make a step of each sum of moments, where there may be steps."""
+        ring = self.ring
+        if not self.stepwise:
+            return poly
+        return ring.sum(
+            (ring(Function(name, (rest,))) if len(rest) > 1 else rest).shifted(key)
+            for key, rest in poly.collect(ring.made_of(Deviation)).items()
+        )
+
+    def times(self, left: Poly, right: Poly) -> Poly:
+        if len(left) * len(right) > _LONGEST:
+            left, right = self.kept(left), self.kept(right)
+        cost.expect_product(left, right)
+        return left * right
+
+    def raised(self, base: Poly, exponent: Poly) -> Poly:
+        value = exponent.as_constant() or Fraction(0)
+        if abs(value) > limits.EXPONENT:
+            raise LowbiasError(f"an exponent is past the limit of {limits.EXPONENT}")
+        if value > 0 and value.denominator == 1:
+            k = int(value)
+            base = self.kept(base) if comb(len(base) + k - 1, k) > _LONGEST else base
+            # A term of high degree is dearer in each later stage.
+            cost.expect_power(base, k, 30 * cost.PER_TERM * min(k, 12))
+        return general_power(base, exponent)
+
+    def product(self, bases: Sequence[Poly], part: Part) -> Poly:
+        result = self.ring.one
+        for base, exponent in zip(bases, unpack(part)):
+            if exponent:
+                factor = self.raised(base, self.ring.constant(exponent))
+                result = self.times(result, factor)
+        return result
 
     def value(self, node: Node) -> Poly:
         """Lower any expression; one of a row becomes a polynomial in deviations."""
@@ -92,15 +144,17 @@ class _Lowering:
                 return _noted(ring.sum([first, *others]))
             case "*":
                 for other in others:
-                    cost.expect_product(first, other)
-                    first = _within_limits(first * other)
+                    first = _within_limits(self.times(first, other))
                 return settled(first)
             case "neg":
                 return -first
             case "inv":
                 return power(first, -1)
             case "**":
-                return _raised(first, others[0])
+                return self.raised(first, others[0])
+            case "log2" | "log10":
+                base = ring.constant(functions.LOGARITHMS[op])
+                return function("log", first) * power(function("log", base), -1)
             case "estimate":
                 order = whole_number(args[1]) if others else options.order
                 return estimator_of(first, order, options.form).total()
@@ -114,16 +168,26 @@ class _Lowering:
         ring = self.ring
         if op == "mean":
             return average(self.value(args[0]))
-        subjects, orders = _subjects(functions.MOMENTS[op], args)
+        if op == "factorial_moment":  # one feature, which is exactly 0 on small counts
+            steps = range(1, whole_number(args[1]) or 0)
+            lower = (apply("+", args[0], number(-k)) for k in steps)
+            return average(self.subject(apply("*", args[0], *lower)))
+        if op == "cronbach":
+            items = children(args[0])
+            whole = self.moment("var", [apply("+", *items)])
+            parts = ring.sum(self.moment("var", [item]) for item in items)
+            share = settled(self.kept(parts) * power(whole, -1))
+            return (1 - share) * Fraction(len(items), len(items) - 1)
+        subjects, orders = _subjects(op, args)
         if op == "moment":
-            return average(_product(list(map(self.value, subjects)), pack(orders)))
+            return average(self.product(list(map(self.value, subjects)), pack(orders)))
         rows = [self.subject(node) for node in subjects]
         means = list(map(average, rows))
         centred = [row - mean for row, mean in zip(rows, means)]
 
         @cache
         def central(part: Part) -> Poly:
-            return average(_product(centred, part))
+            return average(self.product(centred, part))
 
         def cumulant(part: Part) -> Poly:
             if weight(part) == 1:
@@ -132,6 +196,13 @@ class _Lowering:
             return cumulant_from(ring, part, central, centred=True)
 
         match op:
+            case "rsquared" | "coef" | "partial_corr":
+                return regression(
+                    op, len(rows), lambda i, j: central(unit(i) + unit(j)), self.kept
+                )
+            case "factorial_cumulant":
+                stirling = enumerate(falling(orders[0]))
+                return ring.sum(cumulant(r) * s for r, s in stirling if s)
             case "central":
                 return central(pack(orders))
             case "cumulant":
@@ -162,7 +233,7 @@ class _Lowering:
         return self.feature(node) if whole else self.value(node)
 
     def sampling(self, op: str, args: Sequence[Node]) -> Poly:
-        subjects, orders = _subjects(functions.SAMPLING[op], args)
+        subjects, orders = _subjects(op, args)
         statistics = list(map(self.value, subjects))
         part = pack([2] if op == "sampling_var" else orders)
         if op != "sampling_central":
@@ -182,31 +253,15 @@ def _noted(total: Poly) -> Poly:
     return total
 
 
-def _subjects(signature: str, args: Sequence[Node]) -> tuple[Sequence[Node], list[int]]:
+def _subjects(op: str, args: Sequence[Node]) -> tuple[Sequence[Node], list[int]]:
     """Return the expressions that a moment is taken of, and its orders."""
+    if op in functions.REGRESSIONS:
+        return columns(op, args), []
+    signature = (functions.MOMENTS | functions.SAMPLING)[op]
     if signature in ("e", "ee"):
         return args, [1] * len(args)
-    orders = [whole_number(order) or 0 for order in children(args[1])]
+    orders = [whole_number(order) or 0 for order in children(args[1]) or args[1:]]
     return (children(args[0]) if signature == "Er" else args[:1]), orders
-
-
-def _product(bases: Sequence[Poly], part: Part) -> Poly:
-    result = bases[0].ring.one
-    for base, exponent in zip(bases, unpack(part)):
-        factor = _raised(base, base.ring.constant(exponent))
-        cost.expect_product(result, factor)
-        result *= factor
-    return result
-
-
-def _raised(base: Poly, exponent: Poly) -> Poly:
-    value = exponent.as_constant() or Fraction(0)
-    if abs(value) > limits.EXPONENT:
-        raise LowbiasError(f"an exponent is past the limit of {limits.EXPONENT}")
-    if value > 0 and value.denominator == 1:
-        # A term of high degree is dearer in each later stage.
-        cost.expect_power(base, int(value), 30 * cost.PER_TERM * min(int(value), 12))
-    return general_power(base, exponent)
 
 
 def _within_limits(poly: Poly) -> Poly:

@@ -1,5 +1,8 @@
 """Which method estimates, or expands, a given polynomial."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 from ..algebra.asymptotic import check_growth, expand, leading
 from ..algebra.generators import Asymptotic, Function, Moment
 from ..algebra.moments import is_polynomial
@@ -9,7 +12,7 @@ from ..combinatorics.partitions import weight
 from ..errors import LowbiasError
 from . import cost, exact
 from .cumulants import k_statistic
-from .formula import Formula, closed_form, from_expansion
+from .formula import Formula, closed_form, from_expansion, gathered
 from .series import expansion_estimator, series_levels
 
 DEFAULT_ORDER = 3
@@ -27,10 +30,30 @@ def estimator_of(target: Poly, order: int | None, form: str) -> Formula:
     for generator in ring.reachable(target):
         if isinstance(generator, Function) and Moment in ring.kinds(ring(generator)):
             check_growth(generator)
-    cost.expect_series(target, order - 1, degree)
-    complete = {"S": order, "T": 1, "V": max(1, 2 * order - 2)}[form]
-    is_exact = degree is not None and degree <= complete
-    return Formula(ring, series_levels(target, order, form), is_exact, order)
+    jackknifed = form == "J" and order > 1
+    cost.expect_series(target, order - 1 - (jackknifed and not ring.finite), degree)
+    levels = series_levels(target, order, form if order > 1 else "S")
+    formula = Formula(ring, levels, is_complete(degree, order, form), order)
+    return with_jackknife(formula, exact.samples_in(target)) if jackknifed else formula
+
+
+def plug_in_of(target: Poly) -> Formula:
+    """Return the estimator of order 1, without looking inside any step."""
+    ring = target.ring
+    levels = (gathered(ring, [(ring.one, target)]),)
+    return Formula(ring, levels, is_complete(degree_of(target), 1, "S"), 1)
+
+
+def with_jackknife(theta: Formula, samples: Sequence[int]) -> Formula:
+    """Return the J form of a formula, which needs one more row of these samples."""
+    least = tuple(n + (at in samples) for at, n in enumerate(theta.min_sizes()))
+    return replace(theta, least=least, jackknifed=tuple(samples))
+
+
+def is_complete(degree: int | None, order: int, form: str) -> bool:
+    """Say whether a series is exactly unbiased for a polynomial of this degree."""
+    highest = {"T": 1, "V": max(1, 2 * order - 2)}.get(form, order)
+    return degree is not None and degree <= highest
 
 
 def expansion_of(target: Poly, order: int | None) -> Formula:

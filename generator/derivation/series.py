@@ -1,25 +1,36 @@
 """Estimators and expectations of smooth targets, as series of brackets."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 from ..algebra.asymptotic import Expansion, expand, leading
 from ..algebra.ring import Poly, Ring, dot
 from .brackets import Brackets
 from .exact import samples_in
 from .formula import Formula, Level, from_expansion, gathered
+from .jackknife import theta_weights
 from .taylor import taylor
-from .weights import Weight, estimation_weight, level_weights, shapes_up_to
+from .weights import Weight, Weighted, estimation_weight, level_weights, shapes_up_to
 
 
 def series_levels(target: Poly, order: int, form: str) -> tuple[Level, ...]:
     """Return the S, T or V estimate (Withers and Nadarajah, 2008, 3.10, 4.3, 2.8)."""
-    ring, samples = target.ring, samples_in(target)
-    brackets = Brackets(taylor(target, 2 * order - 2))
-    levels = []
-    for level in range(order):
-        weights = level_weights(ring, form, level, samples)
-        levels.append(gathered(ring, [(w, brackets[pi] * d) for pi, d, w in weights]))
-    return tuple(levels)
+    ring = target.ring
+    weights = form_weights(ring, form, order, samples_in(target))
+    brackets = Brackets(taylor(target, 2 * len(weights) - 2))
+    return tuple(
+        gathered(ring, [(w, brackets[pi] * d) for pi, d, w in level])
+        for level in weights
+    )
+
+
+def form_weights(
+    ring: Ring, form: str, order: int, samples: Sequence[int]
+) -> list[Weighted]:
+    """Return the brackets' weights in each level. For J, they are those of its θ."""
+    if form == "J":
+        return theta_weights(ring, order, samples)
+    return [list(level_weights(ring, form, k, samples)) for k in range(order)]
 
 
 def bracket_sum(

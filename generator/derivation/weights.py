@@ -19,6 +19,7 @@ from ..combinatorics.partitions import Partition, partitions, set_partitions
 from .brackets import Shapes
 
 Weight = Callable[[Ring, int, Partition], Poly]
+Weighted = list[tuple[Shapes, Fraction, Poly]]  # (π, d, w) for each d w T[π] of a level
 
 
 @memoised
@@ -72,23 +73,34 @@ def level_weights(
     """Yield (π, d, w) for each d w T[π] in the term of a form that is O(n^-level)."""
     totals = [2 * level - 1, 2 * level] if form == "V" and level else [level]
     for total in totals:
-        for indices in _compositions(total, samples, len(ring.samples)):
-            own = [_one_sample(ring, form, *pair) for pair in enumerate(indices)]
-            for choice in product(*own):
-                shapes, coefficients, weights = zip(*choice)
-                yield shapes, Fraction(prod(coefficients)), ring.product(weights)
+        for indices in compositions(total, samples, len(ring.samples)):
+            yield from _products(ring, form, indices, ring.finite)
+
+
+def s_weights(ring: Ring, indices: Sequence[int]) -> Weighted:
+    """Return the part of the S form, at N = ∞, that has this level in each sample."""
+    return list(_products(ring, "S", indices, False))
+
+
+def _products(
+    ring: Ring, form: str, indices: Sequence[int], finite: bool
+) -> Iterator[tuple[Shapes, Fraction, Poly]]:
+    own = [_one_sample(ring, form, finite, *pair) for pair in enumerate(indices)]
+    for choice in product(*own):
+        shapes, coefficients, weights = zip(*choice)
+        yield shapes, Fraction(prod(coefficients)), ring.product(weights)
 
 
 def shapes_up_to(ring: Ring, excess: int, samples: Sequence[int]) -> Iterator[Shapes]:
     """Yield the brackets that appear by the power n^-excess."""
     for total in range(excess + 1):
-        for indices in _compositions(total, samples, len(ring.samples)):
+        for indices in compositions(total, samples, len(ring.samples)):
             yield from product(*map(with_excess, indices))
 
 
 @memoised
 def _one_sample(
-    ring: Ring, form: str, sample: int, i: int
+    ring: Ring, form: str, finite: bool, sample: int, i: int
 ) -> list[tuple[Partition, Fraction, Poly]]:
     v = ring.inverse_size(sample)
     if form == "V":
@@ -99,17 +111,17 @@ def _one_sample(
         terms = [(pi, d, over) for pi, d in s_coefficients(i).items()]
     else:
         terms = [(pi, d, v**i) for pi, d in t_coefficients(i).items()]
+    if not finite:
+        return terms
     return [(pi, d, w * finite_factor(ring, sample, pi)) for pi, d, w in terms]
 
 
-def _compositions(
-    total: int, places: Sequence[int], length: int
-) -> Iterator[list[int]]:
+def compositions(total: int, places: Sequence[int], length: int) -> Iterator[list[int]]:
     """Yield the lists of this length that add up to `total` and are 0 off `places`."""
     if not total:
         yield [0] * length
     elif places:
         for first in range(total, -1, -1):
-            for rest in _compositions(total - first, places[1:], length):
+            for rest in compositions(total - first, places[1:], length):
                 rest[places[0]] = first
                 yield rest

@@ -2,9 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from functools import cache
+from typing import Any
 
 from ..errors import LowbiasError
 from ..readers.table import quoted
+
+_ENDS = "lower", "upper"
 
 
 @dataclass(frozen=True, slots=True)
@@ -17,19 +21,35 @@ class Result:
     plug_in: float | None
     estimate: float | None
     standard_error: float | None
+    interval: tuple[float | None, ...]  # its ends, or nothing if none was asked for
     variance: float | None
     dropped: int | tuple[int, ...]
     note: str | None
 
+    def columns(self) -> dict[str, Any]:
+        """Return the labels and the figures, under their names in JSON and CSV."""
+        ends = dict(zip(_ENDS, self.interval))
+        names = _figure_titles(bool(ends))
+        return self.group | {
+            k: ends[k] if k in ends else getattr(self, k) for k in names
+        }
 
-def group_titles(by: Sequence[str]) -> Sequence[str]:
+
+@cache
+def _figure_titles(interval: bool) -> list[str]:
+    names = [field.name for field in fields(Result)[1:]]
+    at = names.index("interval")
+    return [*names[:at], *_ENDS * interval, *names[at + 1 :]]
+
+
+def group_titles(by: Sequence[str], interval: bool) -> Sequence[str]:
     """Return the names of the columns of labels in the output."""
     if len(by) == 1:
         return ["group"]
-    for field in fields(Result)[1:]:
-        if field.name in by:
+    for name in _figure_titles(interval):
+        if name in by:
             raise LowbiasError(
-                f"--by {quoted(field.name)} has the name of a column of the results. "
-                f"Write it in another case, as --by {field.name.upper()}."
+                f"--by {quoted(name)} has the name of a column of the results. "
+                f"Write it in another case, as --by {name.upper()}."
             )
     return by

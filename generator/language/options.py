@@ -9,7 +9,9 @@ from typing import Any
 
 from ..errors import LowbiasError, suggestion
 from ..utilities import limits
-from .functions import FUNCTIONS, KEYWORDS
+from .functions import KEYWORDS
+
+STANDARD_ERRORS = ("series", "jackknife", "delta")
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,11 @@ class Options:
             raise LowbiasError(f"max_cost must be above 0, not {brief(self.max_cost)}")
         if self.fallback is not None and self.bound is None:
             raise LowbiasError("fallback is the value past the bound: give a bound too")
+        if self.form == "J" and (self.bound is not None or self.smallest_term):
+            raise LowbiasError(
+                "bound and smallest_term guard the terms of a series: use the S, T or V "
+                "form with them, and not J"
+            )
         columns = {name for sample in self.samples or () for name in sample}
         for name in self.parameters:
             if name in columns:
@@ -95,6 +102,17 @@ def check_order(order: Any) -> int:
     return int(order)
 
 
+def check_confidence(level: Any) -> float:
+    """Return the level of an interval, or say what is wrong with it."""
+    value = _number("confidence", level) or 0
+    if not 0 < value < 1:
+        hint = f"; for {value:g}%, give {value / 100:g}" if 1 < value < 100 else ""
+        raise LowbiasError(
+            f"confidence must be between 0 and 1, not {brief(level)}{hint}"
+        )
+    return value
+
+
 def check_flag(name: str, value: Any) -> bool:
     """Return a true or false option, refusing anything that only looks like one."""
     if not isinstance(value, bool):
@@ -103,8 +121,8 @@ def check_flag(name: str, value: Any) -> bool:
 
 
 def _form(form: Any) -> str:
-    if not isinstance(form, str) or form.upper() not in ("S", "T", "V"):
-        raise LowbiasError(f"form must be 'S', 'T' or 'V', not {brief(form)}")
+    if not isinstance(form, str) or form.upper() not in ("S", "T", "V", "J"):
+        raise LowbiasError(f"form must be 'S', 'T', 'V' or 'J', not {brief(form)}")
     return form.upper()
 
 
@@ -142,7 +160,7 @@ def _parameters(parameters: Any) -> tuple[str, ...]:
                 f"the parameter {brief(name)} must be an ASCII letter followed by "
                 "letters, digits or underscores"
             )
-        if name in FUNCTIONS or name in KEYWORDS or name in ("n", "N"):
+        if name in KEYWORDS or name in ("n", "N"):
             raise LowbiasError(f"{name!r} is part of the language, not a parameter")
     return names
 

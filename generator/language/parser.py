@@ -16,12 +16,11 @@ _TOKEN = re.compile(
       | (?P<number>(?:{_DIGITS}\.?(?:{_DIGITS})?|\.{_DIGITS})(?:[eE][-+]?[0-9]+)?)
       | (?P<name>[^\W\d]\w*)
       | (?P<quoted>`[^`]+`)
-      | (?P<symbol>\*\*|[<>=!]=|[-+*/^<>()\[\],])
+      | (?P<symbol>\*\*|[<>=!]=|[-+*/^<>()\[\],;=])
       | (?P<other>.)""",
     re.VERBOSE | re.DOTALL,
 )
 _HINTS = {
-    "=": "; to compare, write '=='",
     "&": "; write 'and'",
     "|": "; write 'or'",
     "`": "; a quoted name goes between two of them",
@@ -60,8 +59,34 @@ def error_at(text: str, span: Span, message: str) -> LowbiasError:
     return LowbiasError(f"{message}\n    {shown}\n    {mark}")
 
 
+@dataclass(frozen=True)
+class Part:
+    """What stands between semicolons: an expression, perhaps after ``name =``."""
+
+    name: Name | None
+    tree: Node
+    span: Span  # of the expression, with any sign or brackets
+
+
 def parse(text: str) -> Node:
-    """Return the tree of a text. Its bare names are left unresolved."""
+    """Return the tree of one expression. Its bare names are left unresolved."""
+    parser = _parser(text)
+    tree = parser.expression()
+    parser.finish()
+    return tree
+
+
+def parse_parts(text: str) -> list[Part]:
+    """Return the definitions of a target, and then the target itself."""
+    parser = _parser(text)
+    parts = [parser.part()]
+    while parser.accept(";") and parser.next.kind != "end":
+        parts.append(parser.part())
+    parser.finish()
+    return parts
+
+
+def _parser(text: str) -> "_Parser":
     if not isinstance(text, str):
         raise LowbiasError(f"a target is a string, not {type(text).__name__}")
     if len(text) > limits.TARGET_LENGTH:
@@ -71,11 +96,7 @@ def parse(text: str) -> Node:
         )
     if not text.strip():
         raise LowbiasError("the target is empty")
-    parser = _Parser(text)
-    tree = parser.expression()
-    if parser.next.kind != "end":
-        raise parser.unexpected("an operator")
-    return tree
+    return _Parser(text)
 
 
 @dataclass(frozen=True)
@@ -128,8 +149,22 @@ class _Parser:
     def unexpected(self, wanted: str) -> LowbiasError:
         found = repr(self.next.text[:30]) if self.next.text else "the end"
         hint = _name_hint(self.text, self.next.span[0])
+        hint = "; to compare, write '=='" if self.next.text == "=" else hint
         message = f"expected {wanted}, found {found}{hint}"
         return error_at(self.text, self.next.span, message)
+
+    def finish(self) -> None:
+        if self.next.kind != "end":
+            raise self.unexpected("an operator")
+
+    def part(self) -> Part:
+        token, name = self.next, None
+        named = token.kind in ("name", "quoted")
+        if named and self.tokens[self.position + 1].text == "=":
+            name = Name(token.text.strip("`"), span=token.span)
+            self.position += 2
+        start, tree = self.next.span[0], self.expression()
+        return Part(name, tree, (start, self.tokens[self.position - 1].span[1]))
 
     def nested(self, rule: Callable[[], Node]) -> Node:
         self.depth += 1

@@ -3,7 +3,7 @@
 import re
 from fractions import Fraction
 
-from .functions import FUNCTIONS, KEYWORDS
+from .functions import KEYWORDS, QUOTED
 from .tree import (
     COMPARISONS,
     Apply,
@@ -24,8 +24,8 @@ Printed = tuple[str, int]  # the text, and how tightly it binds
 
 def quoted(name: str) -> str:
     """Return a variable's name as a target must spell it."""
-    reserved = name in FUNCTIONS or name in KEYWORDS or name in ("n", "N")
-    return name if re.fullmatch(r"[^\W\d]\w*", name) and not reserved else f"`{name}`"
+    plain = re.fullmatch(r"[^\W\d]\w*", name) and name not in QUOTED
+    return name if plain else f"`{name}`"
 
 
 def decimal(value: Fraction) -> str | None:

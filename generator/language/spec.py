@@ -10,6 +10,7 @@ from typing import Any
 from ..errors import LowbiasError
 from ..utilities import limits
 from ..utilities.files import read_text
+from .definitions import Definitions
 from .family import Family, read_family
 from .options import Options, brief, check_choice, check_flag, check_keys, check_order
 
@@ -110,7 +111,7 @@ def parse_spec(text: str) -> Spec:
 
 def make_spec(tables: Mapping[str, Any]) -> Spec:
     """Check the tables of a spec."""
-    check_keys("a spec", tables, ["module", "estimators"])
+    check_keys("a spec", tables, ["module", "definitions", "estimators"])
     module, estimators = tables.get("module", {}), tables.get("estimators")
     check_keys("[module]", module, ["backend", "doc", "include"])
     backends = _backends(module.get("backend", "numpy"))
@@ -122,10 +123,10 @@ def make_spec(tables: Mapping[str, Any]) -> Spec:
     )
     if not isinstance(estimators, dict) or not estimators:
         raise LowbiasError("a spec needs at least one [estimators.NAME] table")
-    entries = []
+    definitions, entries = Definitions.of(tables.get("definitions", {})), []
     for name, table in estimators.items():
         with located(f"estimator {brief(name)}"):
-            entries.append(_entry(name, table))
+            entries.append(_entry(name, table, definitions))
     return Spec(tuple(entries), backends, _text(module, "doc"), tuple(toolkits), tables)
 
 
@@ -152,7 +153,7 @@ def _backends(given: Any) -> tuple[str, ...]:
     return tuple(names)
 
 
-def _entry(name: str, table: Any) -> Entry:
+def _entry(name: str, table: Any, definitions: Definitions) -> Entry:
     check_keys("an estimator", table, _ENTRY_KEYS)
     if "target" not in table:
         raise LowbiasError('it needs a target, such as target = "sd(x)"')
@@ -167,6 +168,8 @@ def _entry(name: str, table: Any) -> Entry:
             raise LowbiasError(f"resample cannot be combined with {key}")
         given["finite"] = resample == "without"
     options = Options(**given)
+    if resample and options.form == "J":
+        raise LowbiasError("resample cannot be combined with the J form")
     if "edgeworth" in table:
         options = _with_probability(table, options)
     family = read_family(table["family"]) if "family" in table else None
@@ -176,7 +179,7 @@ def _entry(name: str, table: Any) -> Entry:
         raise LowbiasError("a family's names cannot also be parameters")
     return Entry(
         name=name,
-        target=_text(table, "target"),
+        target=definitions.before(_text(table, "target")),
         options=options,
         doc=_text(table, "doc"),
         variance=check_flag("variance", table.get("variance", False)),

@@ -3,14 +3,14 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from ..errors import LowbiasError, suggestion
 from ..utilities import limits
 from . import functions
 from .options import Options
-from .parser import backtick_hint, error_at, parse
+from .parser import Part, backtick_hint, error_at, parse_parts
 from .tree import (
     CONDITIONS,
     Apply,
@@ -26,7 +26,12 @@ from .tree import (
     whole_number,
 )
 
-_OVER_SAMPLES = {*functions.MOMENTS, *functions.SAMPLING, "estimate", "coefficient"}
+_OF_STATISTICS = {*functions.SAMPLING, "estimate", "coefficient"}
+_AVERAGES = {*functions.MOMENTS, *_OF_STATISTICS}
+_MISPLACED_ESTIMATE = (
+    "estimate() is a statistic, so it belongs inside sampling_mean(), sampling_var() "
+    "or the like"
+)
 
 
 @dataclass(frozen=True)
@@ -35,12 +40,27 @@ class Target:
 
     In `tree`, the functions that take lists always have lists: `central(x, 2)` is held
     as `central([x], [2])`. `samples` has the variables in the order they are passed.
+    Definitions are written out in the tree.
     """
 
     text: str
     tree: Node
     samples: tuple[tuple[str, ...], ...]
     options: Options
+
+    @property
+    def title(self) -> str:
+        """Its label, or else its text."""
+        name = parse_parts(self.text)[-1].name
+        return name.name if name else self.text
+
+    def inside(self, function: str, *more: Number) -> "Target":
+        """Return a function of this target, and of any further arguments."""
+        last = parse_parts(self.text)[-1]
+        definitions = self.text[: (last.name or last).span[0]].lstrip()
+        arguments = [self.text[slice(*last.span)], *(str(own.value) for own in more)]
+        text = f"{definitions}{function}({', '.join(arguments)})"
+        return replace(self, text=text, tree=Apply(function, (self.tree, *more)))
 
     def error(self, node: Node, message: str) -> LowbiasError:
         """Return an error that points at `node` in the text."""
@@ -56,8 +76,14 @@ def read_target(
 ) -> Target:
     """Parse and check a text. `bindings` replace names, as a family's members do."""
     checker = _Checker(text, options, bindings or {})
-    tree = checker.scalar(parse(text), statistic)
+    *definitions, last = parse_parts(text)
+    for part in definitions:
+        checker.define(part)
+    tree = checker.scalar(checker.within_size(last.tree), statistic)
     for variable in row_variables(tree)[:1]:
+        if variable.name in functions.FUNCTIONS:
+            message = f"{variable.name} is a function: call it, as in sd(x)"
+            raise checker.error(variable, f"{message}. A column stands inside a mean")
         raise checker.error(
             variable,
             f"the variable {variable.name!r} stands outside any mean. Put it inside "
@@ -74,16 +100,34 @@ def row_variables(node: Node) -> list[Variable]:
     """List the variables of a tree that no mean has yet averaged over."""
     if isinstance(node, Variable):
         return [node]
-    if operator_of(node) in _OVER_SAMPLES:
+    if operator_of(node) in _AVERAGES:
         return []
     return [variable for child in children(node) for variable in row_variables(child)]
+
+
+def is_over_samples(node: Node) -> bool:
+    """Say whether a tree has a sampling moment, an estimate or a coefficient."""
+    return any(operator_of(part) in _OF_STATISTICS for part in walk(node))
+
+
+def is_polynomial_in_moments(node: Node) -> bool:
+    """Say whether a tree is written as a polynomial. It may be one without that."""
+    op, args = operator_of(node), children(node)
+    whole = op == "**" and whole_number(args[1]) is not None
+    if whole or op in ("+", "*", "neg", "list", *functions.POLYNOMIAL_MOMENTS):
+        return all(map(is_polynomial_in_moments, args))
+    return not any(operator_of(part) in _AVERAGES for part in walk(node))
+
+
+def subjects_of(node: Node) -> list[Node]:
+    """List a function's arguments, with the items of any list in its place."""
+    return [item for arg in children(node) for item in _listed(arg).args]
 
 
 def is_row_only(node: Node) -> bool:
     """Say whether one row and the parameters are enough to evaluate a tree."""
     return not any(
-        isinstance(part, Size) or operator_of(part) in _OVER_SAMPLES
-        for part in walk(node)
+        isinstance(part, Size) or operator_of(part) in _AVERAGES for part in walk(node)
     )
 
 
@@ -92,9 +136,50 @@ class _Checker:
     text: str
     options: Options
     bindings: Mapping[str, Node]
+    defined: dict[str, Node] = field(default_factory=dict)
 
     def error(self, node: Node, message: str) -> LowbiasError:
         return error_at(self.text, node.span, message)
+
+    def define(self, part: Part) -> None:
+        """Give a name its meaning in the parts that follow."""
+        if not part.name:
+            message = (
+                "only the last part is the target: name this one, as in a = mean(x)"
+            )
+            raise error_at(self.text, part.span, message)
+        name = part.name.name
+        if name in self.defined:
+            raise self.error(part.name, f"{name!r} is defined twice")
+        given = name in self.bindings or name in self.options.parameters
+        if given or self.is_size(name) or self.text[part.name.span[0]] == "`":
+            raise self.error(
+                part.name,
+                f"{name!r} cannot be defined: that takes a plain name, and not one of "
+                "a size, a parameter or a family",
+            )
+        self.defined[name] = tree = self.check(self.within_size(part.tree), True)
+        if _depth(tree) > limits.TREE_DEPTH:
+            message = f"written out, this is more than {limits.TREE_DEPTH} levels deep"
+            raise self.error(part.name, message)
+
+    def within_size(self, tree: Node) -> Node:
+        """Refuse a part that its definitions would make too long."""
+        size = 0
+        for node in walk(tree):
+            whole = self.defined.get(node.name) if isinstance(node, Name) else None
+            size += sum(1 for _ in walk(whole)) if whole else 1
+            if size > limits.TREE_SIZE:
+                raise self.error(
+                    tree,
+                    "with its definitions written out, this is past the limit of "
+                    f"{limits.TREE_SIZE:,} names, numbers and operations",
+                )
+        return tree
+
+    def is_size(self, name: str) -> bool:
+        several = len(self.options.samples or ()) > 1
+        return bool(re.fullmatch("[nN]([1-9][0-9]?)?" if several else "[nN]", name))
 
     def scalar(self, node: Node, statistic: bool) -> Node:
         result = self.check(node, statistic)
@@ -104,6 +189,10 @@ class _Checker:
 
     def check(self, node: Node, statistic: bool) -> Node:
         match node:
+            case Name(name) if name in self.defined:
+                if not statistic and _is_statistic(self.defined[name]):
+                    raise self.error(node, _MISPLACED_ESTIMATE)
+                return replace(self.defined[name], span=node.span)
             case Name():
                 return self.resolve(node)
             case Variable():
@@ -123,12 +212,10 @@ class _Checker:
             return replace(self.bindings[name], span=node.span)
         if name in self.options.parameters:
             return Parameter(name, span=node.span)
-        if name in functions.FUNCTIONS:
-            raise self.error(node, f"{name} is a function{backtick_hint(name)}")
         if name in ("n", "N") and several:
             message = f"with several samples, write {name}1, {name}2, ..."
             raise self.error(node, message + backtick_hint(name))
-        if re.fullmatch("[nN][1-9][0-9]?" if several else "[nN]", name):
+        if self.is_size(name):
             sample = int(name[1:] or 1) - 1
             if sample >= len(self.options.samples or [()]):
                 message = f"there is no sample {sample + 1}{backtick_hint(name)}"
@@ -244,11 +331,10 @@ class _Checker:
 
     def estimate(self, node: Apply, args: Sequence[Node], statistic: bool) -> Node:
         if not statistic:
-            raise self.error(
-                node,
-                "estimate() is a statistic, so it belongs inside sampling_mean(), "
-                "sampling_var() or the like",
-            )
+            raise self.error(node, _MISPLACED_ESTIMATE)
+        if self.options.form == "J":
+            message = "estimate() needs a formula in moments, and the J form is not one"
+            raise self.error(node, message)
         if len(args) != 2:
             self.count(node, "estimate", args, 1)
         checked = tuple(self.scalar(arg, False) for arg in args)
@@ -270,12 +356,20 @@ class _Checker:
     def arguments(
         self, signature: str, args: Sequence[Node], statistic: bool
     ) -> tuple[Node, ...]:
-        if signature in ("e", "ee"):
-            return tuple(self.scalar(arg, statistic) for arg in args)
-        orders = _listed(self.check(args[1], statistic))
+        if set(signature) <= set("eL"):
+            return tuple(
+                (
+                    self.scalar(arg, statistic)
+                    if kind == "e"
+                    else _listed(self.check(arg, statistic))
+                )
+                for kind, arg in zip(signature, args)
+            )
+        read = self.scalar if signature == "er" else self.check
+        orders = _listed(read(args[1], statistic))
         values = [whole_number(order) for order in orders.args]
-        if not values or None in values or (signature == "ep" and 0 in values):
-            least = 1 if signature == "ep" else 0
+        if not values or None in values or (signature != "Er" and 0 in values):
+            least = 0 if signature == "Er" else 1
             raise self.error(
                 orders, f"an order must be a whole number, {least} or more"
             )
@@ -287,6 +381,8 @@ class _Checker:
             raise self.error(orders, "the total order must be at least 1")
         if signature == "ep":
             return self.scalar(args[0], statistic), orders
+        if signature == "er":
+            return self.scalar(args[0], statistic), orders.args[0]
         subjects = _listed(self.check(args[0], statistic))
         if len(subjects.args) != len(values):
             message = f"expected {len(subjects.args)} orders, one for each expression"
@@ -306,9 +402,8 @@ class _Checker:
             return node
         if not rows:
             raise self.constant_subject(node, node.args[0])
-        for arg in node.args if node.op == "corr" else ():
-            if not row_variables(arg):
-                raise self.constant_subject(node, arg)
+        if node.op == "corr" or "L" in functions.MOMENTS[node.op]:
+            self.columns(node)
         names = {variable.name for variable in rows}
         if (
             sum(not names.isdisjoint(sample) for sample in self.options.samples or ())
@@ -318,9 +413,26 @@ class _Checker:
             raise self.error(node, message)
         return node
 
+    def columns(self, node: Apply) -> None:
+        """Check the arguments of a correlation, a regression or a scale."""
+        for subject in subjects_of(node):
+            if not row_variables(subject):
+                raise self.constant_subject(node, subject)
+        for listed in (arg for arg in node.args if operator_of(arg) == "list"):
+            items = children(listed)
+            if node.op == "cronbach" and len(items) < 2:
+                raise self.error(listed, "cronbach needs at least two items")
+            for at, item in enumerate(items if node.op != "cronbach" else ()):
+                if item in items[:at]:
+                    raise self.error(item, "this predictor is listed twice")
+            if node.op == "rsquared" and not items:
+                raise self.error(listed, "rsquared needs at least one predictor")
+            if node.op == "coef" and node.args[2] not in items:
+                raise self.error(node.args[2], "this is not one of the predictors")
+
     def constant_subject(self, node: Apply, subject: Node) -> LowbiasError:
         """Return the error for a moment of what is the same in every row."""
-        if any(operator_of(part) in _OVER_SAMPLES for part in walk(subject)):
+        if any(operator_of(part) in _AVERAGES for part in walk(subject)):
             hint = (
                 "; for a statistic over repeated samples, use sampling_mean, "
                 "sampling_var or the like"
@@ -330,6 +442,17 @@ class _Checker:
         else:
             hint = _size_hint(subject)
         return self.error(node, f"{node.op} needs an expression of the data{hint}")
+
+
+def _depth(node: Node) -> int:
+    return 1 + max(map(_depth, children(node)), default=0)
+
+
+def _is_statistic(node: Node) -> bool:
+    """Say whether a tree has an estimate() that no sampling moment is taken of."""
+    op = operator_of(node)
+    inner = () if op in functions.SAMPLING else children(node)
+    return op == "estimate" or any(map(_is_statistic, inner))
 
 
 def _size_hint(node: Node) -> str:

@@ -126,7 +126,7 @@ def _prepared(
     native = getattr(function, "_backend", None) == "c"
     function = function._estimator if native else function
     variables = getattr(function, "_variables", None)  # of an Estimator
-    function = function.compile() if variables else function
+    function = function._summarizing() if variables else function
     name, module = getattr(function, "__name__", ""), getattr(
         function, "__globals__", {}
     )

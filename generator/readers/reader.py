@@ -1,7 +1,7 @@
 """The wanted columns of a data file, a chunk at a time or whole."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -100,6 +100,27 @@ def read_chunks(
                         columns = {n: r.read(block) for n, r in readers.items()}
             done = block.rows[-1] / table.length if table.length else share()
             yield Chunk(columns, block.rows, labels.read(block), labels.known, done)
+
+
+def rereader(
+    path: str | os.PathLike[str], layout: Layout
+) -> Callable[[Request], Iterator[Chunk]] | None:
+    """Return what reads a file as it is now, without notes, or None if it is a pipe."""
+    if path == "-" or not os.path.isfile(path) or os.fspath(path).startswith("/dev/"):
+        return None
+
+    def state() -> tuple[int, ...]:
+        status = os.stat(path)
+        return status.st_ino, status.st_size, status.st_mtime_ns
+
+    def read(request: Request) -> Iterator[Chunk]:
+        for chunk in read_chunks(path, request, layout, lambda message: None):
+            if state() != first:
+                raise LowbiasError(f"{os.fspath(path)} changed while it was being read")
+            yield chunk
+
+    first = state()
+    return read
 
 
 def _blocks(table: Table, layout: Layout, note: Note) -> Iterator[tuple[Block, bool]]:

@@ -83,6 +83,11 @@ def columns_for(
     return data
 
 
+def is_summary(value: Any) -> bool:
+    """Say whether this is a summary, of whichever generated module."""
+    return type(value).__name__ == "Summary" and hasattr(value, "from_moments")
+
+
 def _titles(data: Any) -> list[Any] | None:
     """Return the column names of a pandas, polars or pyarrow table."""
     for name in "column_names", "columns":

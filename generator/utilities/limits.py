@@ -2,6 +2,8 @@
 
 TARGET_LENGTH = 10_000  # characters
 NESTING = 50  # levels of brackets, calls, signs and powers
+TREE_SIZE = 20_000  # numbers, names and operations, once definitions are written out
+TREE_DEPTH = 100  # operations within one another, in a definition that is written out
 EXPONENT = 200  # size of a numeric exponent
 DEGREE = 1_000  # power of one quantity, once products are multiplied out
 NUMBER_BITS = 1_024  # numerator or denominator of a constant: about 1e308

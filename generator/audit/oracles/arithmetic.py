@@ -78,6 +78,13 @@ def _probit(probability: Value) -> Value:
     return _probit_to(probability, mpmath.mp.prec)
 
 
+def _logarithm(base: int, value: Value) -> Value:
+    """Return a logarithm, which is exact at a whole power of the base."""
+    found = _checked(f"a value of log{base}", mpmath.log(real(value), base))
+    whole = int(mpmath.nint(found))
+    return Fraction(whole) if not difference(Fraction(base) ** whole, value) else found
+
+
 def _checked(what: str, value: Value) -> Value:
     if not isinstance(value, mpmath.mpf) or not mpmath.isfinite(value):
         raise Undefined(f"{what} is not a real number")
@@ -91,6 +98,8 @@ _OPERATIONS: dict[str, Callable[..., Value]] = {
     "neg": operator.neg,
     "inv": lambda value: power(value, -1),
     "probit": lambda value: _probit(real(value)),
+    "log2": lambda value: _logarithm(2, value),
+    "log10": lambda value: _logarithm(10, value),
     "abs": abs,
     "min": lambda *values: min(alike(values)),
     "max": lambda *values: max(alike(values)),

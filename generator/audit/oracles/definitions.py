@@ -8,13 +8,14 @@ from itertools import product as combinations
 from math import comb, prod
 
 from ...language.functions import MOMENTS, SAMPLING
-from ...language.target import row_variables
+from ...language.target import row_variables, subjects_of
 from ...language.tree import (
     Node,
     Number,
     Parameter,
     Size,
     Variable,
+    apply,
     children,
     operator_of,
     walk,
@@ -78,21 +79,49 @@ class Joint:
         return Joint(self.chances, columns)
 
     def cumulant(self, orders: Sequence[int]) -> Value:
-        """Use the recurrence that comes of differentiating M = exp(K)."""
-        moment = cache(self.moment)
+        return _cumulant(self.moment, orders)
 
-        @cache
-        def cumulant(r: tuple[int, ...]) -> Value:
-            first = next(i for i, order in enumerate(r) if order)
-            free = [order - (i == first) for i, order in enumerate(r)]
-            terms = [moment(r)]
-            for rest in filter(any, combinations(*(range(k + 1) for k in free))):
-                lower = tuple(order - k for order, k in zip(r, rest))
-                ways = prod(map(comb, free, rest))
-                terms.append(product([-ways, cumulant(lower), moment(rest)]))
-            return total(terms)
+    def factorial_moment(self, orders: Sequence[int]) -> Value:
+        return total(
+            product([chance, *(difference(v, k) for k in range(orders[0]))])
+            for chance, v in zip(self.chances, self.columns[0])
+        )
 
-        return cumulant(tuple(orders))
+    def inner(self, left: Sequence[Value], right: Sequence[Value]) -> Value:
+        return total(map(product, zip(self.chances, left, right)))
+
+    def residual(
+        self, column: Sequence[Value], others: Sequence[Sequence[Value]]
+    ) -> Sequence[Value]:
+        """Return what a projection on other columns leaves of one, row by row."""
+        rest = [*others, column]
+        while len(rest) > 1:
+            base = rest.pop(0)
+            scale = power(self.inner(base, base), -1)
+            slopes = [product([self.inner(own, base), scale]) for own in rest]
+            rest = [
+                [difference(v, product([slope, b])) for v, b in zip(own, base)]
+                for own, slope in zip(rest, slopes)
+            ]
+        return rest[0]
+
+
+def _cumulant(raw: Callable[[Sequence[int]], Value], orders: Sequence[int]) -> Value:
+    """Use the recurrence that comes of differentiating M = exp(K)."""
+    moment = cache(raw)
+
+    @cache
+    def cumulant(r: tuple[int, ...]) -> Value:
+        first = next(i for i, order in enumerate(r) if order)
+        free = [order - (i == first) for i, order in enumerate(r)]
+        terms = [moment(r)]
+        for rest in filter(any, combinations(*(range(k + 1) for k in free))):
+            lower = tuple(order - k for order, k in zip(r, rest))
+            ways = prod(map(comb, free, rest))
+            terms.append(product([-ways, cumulant(lower), moment(rest)]))
+        return total(terms)
+
+    return cumulant(tuple(orders))
 
 
 @dataclass(frozen=True)
@@ -153,9 +182,14 @@ class _Scope:
 
     def average(self, op: str, args: Sequence[Node]) -> Value:
         subjects, orders = args, [1] * len(args)
-        if (signature := (MOMENTS | SAMPLING)[op]) in ("Er", "ep"):
+        if "L" in (signature := (MOMENTS | SAMPLING)[op]):
+            subjects = subjects_of(apply(op, *args))
+            if op == "coef":
+                subjects, orders = subjects[:-1], [subjects[1:].index(args[2])]
+            return _of_many(op, self.over_rows(subjects).centred(), orders[0])
+        if signature in ("Er", "ep", "er"):
             subjects = children(args[0]) if signature == "Er" else args[:1]
-            orders = [whole_number(order) or 0 for order in children(args[1])]
+            orders = [whole_number(r) or 0 for r in children(args[1]) or args[1:]]
         over = self.over_samples if op in SAMPLING else self.over_rows
         return _summary(op.removeprefix("sampling_"), over(subjects), orders)
 
@@ -181,6 +215,10 @@ def _summary(op: str, joint: Joint, orders: Sequence[int]) -> Value:
             return joint.cumulant(orders)
         case "cumulant_product":
             return product(joint.cumulant([r]) for r in orders)
+        case "factorial_moment":
+            return joint.factorial_moment(orders)
+        case "factorial_cumulant":
+            return _cumulant(joint.factorial_moment, orders)
     central = joint.centred().moment
     match op:
         case "central" | "cov":
@@ -199,3 +237,24 @@ def _summary(op: str, joint: Joint, orders: Sequence[int]) -> Value:
             return product([central([4]), power(central([2]), -2)]) - 3
     spread = product([central([2, 0]), central([0, 2])])
     return product([central([1, 1]), power(spread, Fraction(-1, 2))])
+
+
+def _of_many(op: str, centred: Joint, chosen: int) -> Value:
+    """Return a regression or a scale's alpha. `chosen` is a coefficient's place."""
+    inner, (first, *others) = centred.inner, centred.columns
+    if op == "cronbach":
+        k, sums = len(centred.columns), list(map(total, zip(*centred.columns)))
+        parts = total(inner(item, item) for item in centred.columns)
+        share = product([parts, power(inner(sums, sums), -1)])
+        return product([Fraction(k, k - 1), difference(1, share)])
+    if op == "rsquared":
+        left = centred.residual(first, others)
+        return difference(
+            1, product([inner(left, left), power(inner(first, first), -1)])
+        )
+    second = others.pop(chosen if op == "coef" else 0)
+    y, x = (centred.residual(own, others) for own in (first, second))
+    if op == "coef":
+        return product([inner(y, x), power(inner(x, x), -1)])
+    spread = product([inner(x, x), inner(y, y)])
+    return product([inner(x, y), power(spread, Fraction(-1, 2))])

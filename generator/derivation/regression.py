@@ -1,0 +1,53 @@
+"""Least squares in covariances, by symmetric elimination."""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+
+from ..algebra.elementary import HALF, power, settled
+from ..algebra.generators import PIVOT, STEP
+from ..algebra.ring import Poly
+from ..language.tree import Node, children
+from . import cost
+
+
+def columns(op: str, args: Sequence[Node]) -> list[Node]:
+    """Return a regression's expressions in the order that they are eliminated."""
+    if op == "partial_corr":
+        return [*children(args[2]), *args[:2]]
+    last = args[2:]  # the predictor whose coefficient is wanted
+    return [*(x for x in children(args[1]) if x not in last), *last, args[0]]
+
+
+def regression(
+    op: str,
+    count: int,
+    covariance: Callable[[int, int], Poly],
+    kept: Callable[[Poly, str], Poly],
+) -> Poly:
+    """Return a function of so many `columns`. What is `kept` may become one symbol."""
+    ring, x, y = covariance(0, 0).ring, count - 2, count - 1
+
+    @cache
+    def residual(i: int, j: int, given: int) -> Poly:
+        """The covariance of two columns, once the first few are regressed out."""
+        rest = covariance(i, j) - explained(i, j, given)
+        return kept(rest, PIVOT if i == j else STEP) if given else rest
+
+    def explained(i: int, j: int, given: int) -> Poly:
+        terms = []
+        for k in range(given):
+            inverse = power(residual(k, k, k), -1)
+            left, right = residual(k, i, k), residual(k, j, k)
+            cost.expect_product(left, right)
+            terms.append(settled(left * right * inverse))
+        return ring.sum(terms)
+
+    for k in range(x):  # in order, so that the recursion stays shallow
+        for j in range(k, count):
+            residual(k, j, k)
+    if op == "rsquared":
+        return kept(explained(y, y, y), STEP) * power(covariance(y, y), -1)
+    if op == "coef":
+        return settled(residual(x, y, x) * power(residual(x, x, x), -1))
+    scales = (power(residual(k, k, x), -HALF) for k in (x, y))
+    return settled(ring.product([residual(x, y, x), *scales]))

@@ -1,0 +1,219 @@
+"""The brackets T[π] as derivatives along directions, for π up to [4] and [2, 2].
+
+A row's direction is how it pulls on the means. T[r] is the mean over the rows of the
+r-th derivative along it. In T[2, 2] only the directions' covariances matter, so the few
+rows of a square root of that matrix stand for all the rows.
+"""
+
+from collections.abc import Callable, Collection, Mapping
+from functools import partial
+from math import factorial
+from typing import Any
+
+import numpy as np
+
+from ..combinatorics.partitions import Part
+from ..derivation.brackets import Shapes
+from .blocks import Block
+from .numbers import Jet
+from .program import Evaluation
+from .runtime import tiles_of
+from .spread import PowerSums
+
+Directions = Mapping[int, Callable[[Part], Any]]  # for each sample that moves
+
+
+class Brackets:
+    """Those of g, and of (g - its value)², from one pass: `add` each block.
+
+    A bracket is an array whose first axis has those two.
+    """
+
+    def __init__(
+        self,
+        base: Evaluation,
+        shapes: Collection[Shapes],
+        dtype: Any,
+        size: int,
+        roots: bool = False,
+    ) -> None:
+        self._base, self._dtype, self._size = base, dtype, size
+        place, program = base.place, base.program
+        blocks = [[k for pi in own for k in pi] for own in shapes]
+        self._degree = max([1, *(own[0] for own in blocks if len(own) == 1)])
+        self._sums = {
+            at: np.zeros((self._degree + 1, 2, len(place), 1), np.longdouble)
+            for at in program.samples
+        }
+        self.influence = PowerSums(place, program.samples)
+        self._parts = {at: program.parts(at) for at in program.samples}
+        self._triangles = {
+            at: np.zeros((len(place), len(parts), len(parts)))
+            for at, parts in self._parts.items()
+            if roots or [2, 2] in blocks
+        }
+        self._roots: dict[int, Any] = {}
+        self._pairs: dict[tuple[int, int], Any] = {}
+
+    def add(self, block: Block) -> None:
+        """Take in some rows."""
+        if block.sample not in self._sums:
+            return
+        moving = {block.sample: block.direction}
+        series = self._along(block.lines, moving, self._degree)
+        self.influence.add(block, series[0][1] + np.zeros(block.shape, block.dtype))
+        for k in range(2, self._degree + 1):
+            totals = [block.total(own[k]) * factorial(k) for own in series]
+            self._sums[block.sample][k][:, block.lines] += totals
+        if block.sample in self._triangles:
+            self._add_to_triangle(block)
+
+    def _add_to_triangle(self, block: Block) -> None:
+        """Update a QR factor. The matrix of covariances would lose twice the digits."""
+        scale = np.sqrt((1 if block.counts is None else block.counts) / block.n)
+        columns = [
+            block.direction(part)
+            * (scale / self._unit(block.sample, part)[block.lines])
+            for part in self._parts[block.sample]
+        ]
+        rows = np.nan_to_num(np.stack(columns, axis=-1).astype(float, copy=False))
+        triangles = self._triangles[block.sample]
+        stacked = np.concatenate([triangles[block.lines], rows], axis=1)
+        triangles[block.lines] = np.linalg.qr(stacked, mode="r")
+
+    def _unit(self, sample: int, part: Part) -> Any:
+        size = self._base.place.centres[sample].size(part)
+        return (size + (size == 0)).astype(self._dtype)
+
+    def root(self, sample: int) -> Mapping[Part, Any]:
+        """Return directions whose products add up to a sample's covariances."""
+        if sample not in self._roots:
+            root, rows = self._triangles[sample], max(self._base.place.sizes.n[sample])
+            if 0 < rows < root.shape[1]:  # no more directions than rows
+                _, lengths, axes = np.linalg.svd(root)
+                root = (lengths[..., None] * axes)[:, :rows]
+            self._roots[sample] = {
+                part: root[..., at] * self._unit(sample, part)
+                for at, part in enumerate(self._parts[sample])
+            }
+        return self._roots[sample]
+
+    def __getitem__(self, shapes: Shapes) -> Any:
+        blocks = [(sample, k) for sample, pi in enumerate(shapes) for k in pi]
+        if len(blocks) == 1:
+            [(sample, k)] = blocks
+            return self._sums[sample][k] / self._base.place.centres[sample].n
+        (first, _), (second, _) = blocks
+        if (first, second) not in self._pairs:
+            self._pairs[first, second] = self._paired(first, second)
+        return self._pairs[first, second]
+
+    def _paired(self, first: int, second: int) -> Any:
+        """Polarise: 12 D[a, a, b, b] = D[a + b] + D[a - b] - 2 D[a] - 2 D[b]."""
+        p, q = (_count(self.root(own)) for own in (first, second))
+        ones = np.ones(p)
+        alone = self._fourth([(first, np.arange(p), ones)])
+        if first == second:
+            a, b = np.triu_indices(p, 1)
+            rest, share = alone * (2 * (p - 1) - 6), 6
+        else:
+            a, b = (own.ravel() for own in np.indices((p, q)))
+            other = self._fourth([(second, np.arange(q), np.ones(q))])
+            rest, share = 2 * q * alone + 2 * p * other, 12
+        signs = np.repeat([1.0, -1.0], len(a))
+        both = [(first, np.tile(a, 2), abs(signs)), (second, np.tile(b, 2), signs)]
+        centres = self._base.place.centres
+        return (
+            (self._fourth(both) - rest) / share * centres[first].n * centres[second].n
+        )
+
+    def _fourth(self, picks: list[tuple[int, Any, Any]]) -> Any:
+        """Sum the fourth derivatives along signed sums of the roots' directions.
+
+        Each is divided by √n, so that the samples count as they do in the estimate.
+        """
+        place = self._base.place
+        total = np.zeros((2, len(place), 1), np.longdouble)
+
+        def direction(lines: slice, some: slice, sample: int, part: Part) -> Any:
+            root = self.root(sample)[part][lines]
+            own = (
+                root[:, at[some]] * signs[some] for s, at, signs in picks if s == sample
+            )
+            return sum(own) / np.sqrt(place.centres[sample].n[lines]).astype(root.dtype)
+
+        for lines, some in tiles_of(len(place), len(picks[0][1]), self._size):
+            moving = {s: partial(direction, lines, some, s) for s, _, _ in picks}
+            for own, series in zip(total, self._along(lines, moving, 4)):
+                own[lines] += 24 * np.sum(series[4], axis=1, keepdims=True)
+        return total
+
+    def second_without(self, block: Block, sample: int) -> Any:
+        """Return a sample's T[2] of g, with each of a block's rows left out in turn."""
+        root, own, n = self.root(sample), sample == block.sample, block.n
+        count, (height, width) = _count(root), block.shape
+        total = np.zeros(block.shape, block.dtype)
+        left = {p: block.direction(p) / (1 - n) for p in self._parts[block.sample]}
+
+        def second(lines: slice, start: Any, along: Callable[[Part], Any]) -> Any:
+            origin = {block.sample: lambda part: start(left[part][lines])}
+            return 2 * self._along(block.lines[lines], {sample: along}, 2, origin)[0][2]
+
+        rows = max(1, self._size // count)
+        for lines, some in tiles_of(height, width, rows):
+            found = second(
+                lines,
+                lambda step, some=some: np.repeat(step[:, some], count, axis=1),
+                partial(
+                    _repeated, root, block.lines[lines], total[lines, some].shape[1]
+                ),
+            )
+            shape = *total[lines, some].shape, count
+            found = np.broadcast_to(found, (shape[0], shape[1] * count))
+            total[lines, some] = found.reshape(shape).sum(axis=-1)
+        if not own:
+            return total
+        # The covariances without a row are n/(n - 1) times these, less n step step'.
+        return total * n / (n - 1) - n * second(
+            slice(None), lambda s: s, left.__getitem__
+        )
+
+    def _along(
+        self,
+        lines: Any,
+        moving: Directions,
+        degree: int,
+        start: Directions | None = None,
+    ) -> list[list[Any]]:
+        """Return the Taylor coefficients of the two functions, perhaps from a `start`."""
+        start, centres = start or {}, self._base.place.centres
+
+        def increment(sample: int, part: Part) -> Jet:
+            terms = (
+                own[sample](part) if sample in own else None for own in (start, moving)
+            )
+            return Jet([*terms, *[None] * (degree - 1)])
+
+        moved = {
+            at: centres[at].moved(lines, self._dtype, partial(increment, at))
+            for at in {*start, *moving}
+        }
+        [g] = self._base.moved(
+            lines,
+            lambda at, part: moved[at](part) if at in moved else None,
+            self._dtype,
+        )
+        tail = Jet([None, *(g.terms[1:] if isinstance(g, Jet) else [None] * degree)])
+        zero = np.zeros((1, 1), self._dtype)
+        return [
+            [zero if term is None else term for term in own.terms]
+            for own in (tail, tail * tail)
+        ]
+
+
+def _count(root: Mapping[Part, Any]) -> int:
+    return int(next(iter(root.values())).shape[1])
+
+
+def _repeated(root: Mapping[Part, Any], lines: Any, times: int, part: Part) -> Any:
+    return np.tile(root[part][lines], times)

@@ -1,0 +1,35 @@
+"""What a route runs on the rows, and the module that takes their moments for it."""
+
+from types import ModuleType
+
+from ..combinatorics.partitions import Part
+from ..language.tree import Node
+from .program import Program
+from .route import Route
+from .runtime import Reader, moments_function
+
+
+class Programs:
+    """The plug-in estimate, and any `higher` levels of an expanded θ.
+
+    They need the moments of `function`, which has the estimator's arguments.
+    """
+
+    def __init__(self, route: Route, name: str) -> None:
+        self.route, plug_in = route, route.plug_in
+        self._features: list[list[Node]] = [[] for _ in plug_in.ring.samples]
+        self.plug_in = Program(plug_in.ring, [tuple(plug_in.terms())], self._features)
+        self.moments: list[tuple[int, Part]] = list(self.plug_in.moments)
+        self.higher = None
+        if route.jackknifed and (theta := route.formula) and theta.levels[1:]:
+            self.higher = Program(theta.ring, theta.levels[1:], self._features)
+            self.moments += self.higher.moments
+        for own, columns in zip(self._features, plug_in.ring.features):
+            own += columns[: not own]  # a sample has a feature, whether used or not
+        self.function = moments_function(
+            name, route.target, self._features, self.moments, route.least
+        )
+
+    def reader(self, module: ModuleType) -> Reader:
+        """Return the reader of a numpy module that has `function`."""
+        return Reader(module, self.function, self._features)

@@ -1,0 +1,73 @@
+"""The rows of a first pass, for any that follow, in bounded memory."""
+
+import pickle
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from typing import IO
+
+from ..errors import LowbiasError
+from .groups import Part
+
+_IN_MEMORY = 2**24  # bytes
+_ON_SPECULATION = 2**30  # bytes of a temporary file that may never be read
+
+
+class Replay:
+    """Keeps a few rows. More are read `again` if they can be, or go to a temporary file.
+
+    Unless they are `required`, rows that would fill the disk are lost instead.
+    """
+
+    def __init__(
+        self, again: Callable[[], Iterable[Part]] | None, required: bool
+    ) -> None:
+        self._again, self._required = again, required
+        self._kept: list[Part] = []
+        self._file: IO[bytes] | None = None
+        self._size = self._count = 0
+        self.lost = False
+
+    def recorded(self, parts: Iterable[Part]) -> Iterator[Part]:
+        """Make the first pass."""
+        for part in parts:
+            self._size += part.filled.size * (1 + 9 * len(part.columns))
+            self._kept.append(part)
+            if self._size > _IN_MEMORY:
+                self._set_down()
+            yield part
+
+    def _set_down(self) -> None:
+        kept, self._kept = self._kept, []
+        self.lost |= (
+            not (self._again or self._required) and self._size > _ON_SPECULATION
+        )
+        if self._again or self.lost:
+            return self.close()
+        try:
+            self._file = self._file or tempfile.TemporaryFile()
+            for part in kept:
+                pickle.dump(part, self._file)
+                self._count += 1
+            self._file.flush()
+        except OSError as error:
+            self.lost = True
+            if self._required:
+                raise LowbiasError(
+                    f"cannot keep the rows for a second pass: {error.strerror}. Give a "
+                    "file, which can be read twice, or set TMPDIR"
+                ) from error
+
+    def __iter__(self) -> Iterator[Part]:
+        if self._again and self._size > _IN_MEMORY:
+            yield from self._again()
+        elif self._file:
+            self._file.seek(0)
+            for _ in range(self._count):
+                yield pickle.load(self._file)  # our own, from a file with no name
+        yield from self._kept
+
+    def close(self) -> None:
+        """Delete any temporary file."""
+        if self._file:
+            self._file.close()
+        self._file = None

@@ -67,14 +67,15 @@ class Estimator(Expression):
         return Estimator(variance_target(self._target, self.order))
 
     def standard_error(
-        self, /, *data: Any, method: str = "series", **options: Any
+        self, /, *data: Any, method: str | None = None, **options: Any
     ) -> Any:
         """Return the standard error of the estimate from these data.
 
-        `method` is "series", "jackknife" or "delta". Where the series has none, or would
-        cost too much, the jackknife's stands in.
+        `method` is "series", "jackknife" or "delta". By default it is the series', unless
+        that is slow to derive or a guard may cut the series. Wherever the series has
+        none, the jackknife's stands in.
         """
-        check_choice("method", method, STANDARD_ERRORS)
+        check_choice("method", "series" if method is None else method, STANDARD_ERRORS)
         rows, columns = self._rows(data, options)
         return rows.standard_error(columns, options, method)
 

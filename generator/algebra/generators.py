@@ -9,7 +9,8 @@ from ..language.tree import Node
 from .ring import Generator, Poly
 
 # The names of two functions that are the identity. Each keeps its argument whole, as
-# one step of a computation. A pivot is the variance that a regression leaves.
+# one step of a computation. A pivot is the variance that a regression leaves, and its
+# second argument is the variance that there was.
 STEP, PIVOT = STEPS = "step", "pivot"
 
 

@@ -46,6 +46,8 @@ def _facts(function: Function, choices: Mapping[str, str]) -> Iterator[str]:
             yield _edgeworth_fact(entry.edgeworth, order)
         else:
             yield unbiased if exact else f"The {bias} is O(1/n**{order})."
+        if case.formula.jackknifed:
+            yield "It is the jackknife of an estimate of one order less, in linear time."
         if len(case.target.samples) > 1:
             yield "The samples are independent of each other."
         finite = "drawn at random without replacement from a finite population"

@@ -12,9 +12,11 @@ from ..derivation.driver import (
 )
 from ..derivation.edgeworth import edgeworth_formula
 from ..derivation.formula import Formula
+from ..derivation.jackknife import held_sizes
 from ..language.family import Choice
 from ..language.spec import Entry, Spec, located
 from ..language.target import Target, read_target
+from ..language.tree import Size
 
 Progress = Callable[[str], None]
 
@@ -33,6 +35,10 @@ class Case:
             return self.formula
         first = bounded_plug_in(self.target, self.formula.ring)
         return replace(self.formula, levels=(first, *self.formula.levels))
+
+    def held_sizes(self) -> dict[str, Size]:
+        """Return the target's sizes that the formula takes as parameters, by name."""
+        return held_sizes(self.target) if self.formula.jackknifed else {}
 
     def fallback(self) -> float | None:
         """Return the value past the bound, or None if that is the bound itself."""

@@ -51,7 +51,7 @@ def derive_formula(target: Target, patience: float = math.inf) -> Formula:
     else:
         formula = _covariance_of_estimates(target, ring) or _estimator(target, ring)
     ring.budget.patience = math.inf
-    if formula.order is None and (options.bound is not None or options.smallest_term):
+    if formula.order is None and options.guarded:
         raise LowbiasError(
             "bound and smallest_term guard a series, and this target has an exactly "
             "unbiased estimator: drop them, or give an order"

@@ -64,13 +64,15 @@ class _Lowering:
     canonical: bool
     stepwise: bool
 
-    def kept(self, poly: Poly, name: str = STEP) -> Poly:
+    def kept(self, poly: Poly, name: str = STEP, *more: Poly) -> Poly:
         """Make a step of each sum of moments, where there may be steps."""
         ring = self.ring
         if not self.stepwise:
             return poly
         return ring.sum(
-            (ring(Function(name, (rest,))) if len(rest) > 1 else rest).shifted(key)
+            (ring(Function(name, (rest, *more))) if len(rest) > 1 else rest).shifted(
+                key
+            )
             for key, rest in poly.collect(ring.made_of(Deviation)).items()
         )
 

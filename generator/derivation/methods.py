@@ -52,8 +52,9 @@ def with_jackknife(theta: Formula, samples: Sequence[int]) -> Formula:
 
 def is_complete(degree: int | None, order: int, form: str) -> bool:
     """Say whether a series is exactly unbiased for a polynomial of this degree."""
-    highest = {"T": 1, "V": max(1, 2 * order - 2)}.get(form, order)
-    return degree is not None and degree <= highest
+    # The jackknife removes a bias of c/n^(p-1), and past degree 3 there is more than that.
+    highest = {"S": order, "T": 1, "V": max(1, 2 * order - 2), "J": order - (order > 3)}
+    return degree is not None and degree <= highest[form]
 
 
 def expansion_of(target: Poly, order: int | None) -> Formula:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import cache
 
 from ..algebra.elementary import HALF, power, settled
-from ..algebra.generators import PIVOT, STEP
+from ..algebra.generators import PIVOT
 from ..algebra.ring import Poly
 from ..language.tree import Node, children
 from . import cost
@@ -22,7 +22,7 @@ def regression(
     op: str,
     count: int,
     covariance: Callable[[int, int], Poly],
-    kept: Callable[[Poly, str], Poly],
+    kept: Callable[..., Poly],
 ) -> Poly:
     """Return a function of so many `columns`. What is `kept` may become one symbol."""
     ring, x, y = covariance(0, 0).ring, count - 2, count - 1
@@ -31,7 +31,9 @@ def regression(
     def residual(i: int, j: int, given: int) -> Poly:
         """The covariance of two columns, once the first few are regressed out."""
         rest = covariance(i, j) - explained(i, j, given)
-        return kept(rest, PIVOT if i == j else STEP) if given else rest
+        if not given:
+            return rest
+        return kept(rest, PIVOT, covariance(i, i)) if i == j else kept(rest)
 
     def explained(i: int, j: int, given: int) -> Poly:
         terms = []
@@ -46,7 +48,7 @@ def regression(
         for j in range(k, count):
             residual(k, j, k)
     if op == "rsquared":
-        return kept(explained(y, y, y), STEP) * power(covariance(y, y), -1)
+        return kept(explained(y, y, y)) * power(covariance(y, y), -1)
     if op == "coef":
         return settled(residual(x, y, x) * power(residual(x, x, x), -1))
     scales = (power(residual(k, k, x), -HALF) for k in (x, y))

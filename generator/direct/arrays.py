@@ -4,7 +4,6 @@ import inspect
 import math
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -38,6 +37,7 @@ class OnArrays:
         self._route, self._programs = route, Programs(route, "estimate")
         module = numpy_module([self._programs.function])
         self._reader = self._programs.reader(module)
+        self._twins: dict[bool, Callable[..., Any] | None] = {}
         self.__signature__ = inspect.signature(module.estimate)
         self.__doc__ = f"Estimate {route.target.title}, from the rows themselves."
 
@@ -45,22 +45,24 @@ class OnArrays:
         found, _, shaped = self._run(data, options, ["estimate"], self._route.least)
         return shaped(found.estimate)
 
-    def standard_error(self, data: Data, options: Options, method: str) -> Any:
+    def standard_error(self, data: Data, options: Options, method: str | None) -> Any:
         """Return it by one method. The jackknife's stands in where the series has none."""
-        if method != "series":
+        method = method or ("jackknife" if self._route.target.options.guarded else None)
+        if method and method != "series":
             found, _, shaped = self._run(data, options, [method])
             return shaped(found.spreads[method].error)
         data = [list(own) if isinstance(own, Iterator) else own for own in data]
-        direct = not self._variance and self._route.variance_weights
+        twin = self._variance(insist=bool(method))
+        direct = not twin and self._route.variance_weights
         wanted = ["jackknife", "series"] if direct else ["jackknife"]
         found, sizes, shaped = self._run(data, options, wanted)
         variance: Any = math.nan
         if direct:
             short = list(map(bool, sizes.shortages(self._route.variance_least)))
             variance = np.where(short, np.nan, found.variance)
-        elif self._variance:
+        elif twin:
             with suppress(ValueError):  # too few rows: all else has been checked
-                variance = np.ravel(self._variance(*data, **options))
+                variance = np.ravel(twin(*data, **options))
         jackknife = found.spreads["jackknife"].error
         return shaped(np.where(variance >= 0, np.sqrt(abs(variance)), jackknife))
 
@@ -72,14 +74,14 @@ class OnArrays:
         ends = interval(self._route.target, found.plug_in, found.spreads[method], level)
         return Interval(*map(shaped, ends))
 
-    @cached_property
-    def _variance(self) -> Callable[..., Any] | None:
-        with suppress(LowbiasError):
-            if formula := self._route.variance_formula(insist=False):
-                target = self._route.variance_target
-                function = single_function("variance", target, formula)
-                return vars(numpy_module([function]))["variance"]  # type: ignore[no-any-return]
-        return None
+    def _variance(self, insist: bool) -> Callable[..., Any] | None:
+        if insist not in self._twins:
+            self._twins[insist] = None
+            with suppress(LowbiasError):
+                if formula := self._route.variance_formula(insist):
+                    twin = single_function("twin", self._route.variance_target, formula)
+                    self._twins[insist] = numpy_module([twin]).twin
+        return self._twins[insist]
 
     def _run(
         self,

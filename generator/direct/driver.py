@@ -148,7 +148,7 @@ class _Band:
         if left_out and (aside := left_out.set_aside()):
             self._measure_again(left_out, aside, corrected)
 
-        known = sum(0 * own.origin.sum(axis=0) for own in self._place.centres)
+        known: Any = sum(0 * own.origin.sum(axis=0) for own in self._place.centres)
         found = Found(
             _floats(base.results[0] + known),
             np.broadcast_to(base.collinear, known.shape)[:, 0],
@@ -278,12 +278,13 @@ class _Band:
 
     def _correction(self, left_out: LeftOut) -> Any:
         """Return what the jackknife adds to θ."""
-        total, power = 0, (self._route.order or 0) - 1
+        total: Any = np.zeros((len(self._place), 1))
+        power = (self._route.order or 0) - 1
         for sample, changes in left_out.changes.items():
             n, left = self._place.centres[sample].n, self._place.sizes.unsampled(sample)
             weight = left / np.expm1(-power * np.log1p(-1 / n))  # b / (a - b)
             total = total - np.where(left == 0, 0, weight * changes / n)
-        return total + np.zeros((len(self._place), 1))
+        return total
 
 
 def _floats(values: Any) -> Any:

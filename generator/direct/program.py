@@ -89,7 +89,7 @@ class Program:
                 return self._add("constant", detail=tree)
             case Group(base):
                 return self._poly(base)
-            case Function(name, (argument,)) if name in STEPS:
+            case Function(name, (argument, *_)) if name in STEPS:
                 place = self._poly(argument)
                 self.pivots += [self._add("snap", place)] if name == PIVOT else []
                 return place

@@ -238,5 +238,6 @@ def _centre(moments: Any, index: Any, order: Sequence[int]) -> Centre:
         return np.where(lost | np.isinf(value), np.nan, value)[:, None]
 
     fields = moments.origin, moments.offset, moments.scale
-    located = (field[places][..., None] for field in fields)
-    return Centre(moments.n.astype(np.longdouble)[:, None], *located, central)
+    origin, offset, scale = (field[places][..., None] for field in fields)
+    n = moments.n.astype(np.longdouble)[:, None]
+    return Centre(n, origin, offset, scale, central)

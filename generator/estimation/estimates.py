@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..errors import LowbiasError
@@ -56,6 +56,8 @@ def estimate_chunks(
     `show` how far the work has come.
     """
     checked = Options(**{**options, "parameters": list(design.parameters)})
+    if checked.guarded and not errors.method:
+        errors = replace(errors, method="jackknife")
     targets = [read_target(text, checked) for text in texts]
     design.check(len(targets[0].samples))
     titles = group_titles(design.by, errors.confidence is not None)

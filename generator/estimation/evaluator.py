@@ -187,8 +187,9 @@ class Evaluator:
         new = job.run(samples_of(summary), np.arange(len(found)), sizes, wanted)
 
         def fill(name: str, values: Any, least: Sequence[int]) -> None:
-            for figures, *own in zip(found, values.tolist(), sizes.shortages(least)):
-                setattr(figures, name, Figure.of(*own))
+            filled = map(Figure.of, values.tolist(), sizes.shortages(least))
+            for figures, figure in zip(found, filled):
+                setattr(figures, name, figure)
 
         if route.needs_rows:
             fill("plug_in", new.plug_in, route.plug_in.min_sizes())

@@ -33,6 +33,11 @@ class Options:
         """Return the options for values as a user gave them, of any type."""
         return cls(*values, **named)
 
+    @property
+    def guarded(self) -> bool:
+        """Whether the estimate may be something else than the whole series."""
+        return self.bound is not None or self.smallest_term
+
     def __post_init__(self) -> None:
         for name, value in [
             ("order", None if self.order is None else check_order(self.order)),
@@ -52,7 +57,7 @@ class Options:
             raise LowbiasError(f"max_cost must be above 0, not {brief(self.max_cost)}")
         if self.fallback is not None and self.bound is None:
             raise LowbiasError("fallback is the value past the bound: give a bound too")
-        if self.form == "J" and (self.bound is not None or self.smallest_term):
+        if self.form == "J" and self.guarded:
             raise LowbiasError(
                 "bound and smallest_term guard the terms of a series: use the S, T or V "
                 "form with them, and not J"

@@ -12,7 +12,7 @@ from ..algebra.ring import InversePopulation, SampleSize
 from ..derivation.driver import plug_in_target
 from ..derivation.lowering import lower
 from ..estimator import Estimator
-from ..language.target import Target
+from ..language.target import Target, is_over_samples
 
 Data = Mapping[str, np.ndarray]  # for each variable, one sample a line
 Statistic = Callable[[Data], np.ndarray]
@@ -39,9 +39,9 @@ def derived_methods(
     `sizes` has the size of each population that is sampled without replacement.
     """
     options, methods = target.options, []
-    guarded = options.bound is not None or options.smallest_term
+    guarded = options.guarded
     orders: list[int | None] = [*range(1, (options.order or HIGHEST_ORDER) + 1)]
-    if is_polynomial(lower(target)) and not guarded:
+    if is_polynomial(lower(target, stepwise=True)) and not guarded:
         orders.append(None)
     for order in orders:
         estimator = Estimator(replace(target, options=replace(options, order=order)))
@@ -64,14 +64,24 @@ def resampling_methods(
 
     Both estimate the bias of a fixed quantity, so a target with a size in it has none.
     """
-    poly = lower(target)
-    if poly.ring.kinds(poly) & {SampleSize, InversePopulation}:
+    poly = lower(target, stepwise=True)
+    if is_over_samples(target.tree) or poly.ring.kinds(poly) & {
+        SampleSize,
+        InversePopulation,
+    }:
         return []
-    plug_in = _statistic(Estimator(plug_in_target(target)), target, sizes, parameters)
-    corrected = partial(_corrected, plug_in, target.samples, sizes)
+    plain = plug_in_target(target)
+    plug_in, jackknife = (
+        _statistic(Estimator(own), target, sizes, parameters)
+        for own in (
+            plain,
+            replace(plain, options=replace(plain.options, order=2, form="J")),
+        )
+    )
+    bootstrap = partial(_bootstrap, plug_in, target.samples, sizes, resamples)
     return [
-        Method("jackknife", partial(corrected, _jackknife_bias), 2),
-        Method("bootstrap", partial(corrected, partial(_bootstrap_bias, resamples)), 2),
+        Method("jackknife", partial(_direct, jackknife), 2),
+        Method("bootstrap", bootstrap, 2),
     ]
 
 
@@ -81,9 +91,8 @@ def _statistic(
     sizes: Sequence[int],
     parameters: Mapping[str, float],
 ) -> Statistic:
-    function = estimator.compile()
     # Parameters are the first keywords, renamed if they clash with one of Python's.
-    arguments = inspect.signature(function).parameters.values()
+    arguments = inspect.signature(estimator).parameters.values()
     names = [a.name for a in arguments if a.kind is a.KEYWORD_ONLY]
     keywords: dict[str, object] = {
         name: parameters[own] for name, own in zip(names, target.options.parameters)
@@ -91,18 +100,18 @@ def _statistic(
     if sizes:
         keywords["population_size"] = tuple(sizes) if len(sizes) > 1 else sizes[0]
     variables = sum(target.samples, ())
-    return lambda data: function(*(data[v] for v in variables), axis=1, **keywords)
+    return lambda data: estimator(*(data[v] for v in variables), axis=1, **keywords)
 
 
 def _direct(statistic: Statistic, data: Data, rng: np.random.Generator) -> np.ndarray:
     return statistic(data)
 
 
-def _corrected(
+def _bootstrap(
     plug_in: Statistic,
     samples: Sequence[Sequence[str]],
     sizes: Sequence[int],
-    bias: Callable[..., np.ndarray],
+    resamples: int,
     data: Data,
     rng: np.random.Generator,
 ) -> np.ndarray:
@@ -115,18 +124,8 @@ def _corrected(
 
         own = [data[name] for name in names]
         unsampled = 1 - own[0].shape[1] / sizes[number] if sizes else 1
-        total = total - unsampled * bias(change, own, rng)
+        total = total - unsampled * _bootstrap_bias(resamples, change, own, rng)
     return total
-
-
-def _jackknife_bias(
-    change: Callable[..., np.ndarray],
-    columns: Sequence[np.ndarray],
-    rng: np.random.Generator,
-) -> np.ndarray:
-    count, n = columns[0].shape
-    changes = (change(*(np.delete(c, i, axis=1) for c in columns)) for i in range(n))
-    return (n - 1) / n * sum(changes, np.zeros(count))
 
 
 def _bootstrap_bias(

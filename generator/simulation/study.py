@@ -114,7 +114,7 @@ def _check(target: Target, population: Population, settings: Settings) -> None:
             raise LowbiasError(f"{name} must be at least {least}, not {brief(value)}")
     orders, resamples = target.options.order or HIGHEST_ORDER, settings.resamples
     evaluated = sum(
-        n * (orders + (len(target.samples) * (n + resamples) if resamples else 0))
+        n * (orders + (len(target.samples) * (1 + resamples) if resamples else 0))
         for n in set(settings.sizes)
     )
     if evaluated * settings.replicates > limits.STUDY_ROWS:

@@ -88,7 +88,7 @@ class Truth:
 
     def of(self, target: Target, n: int) -> float:
         """Return the target's value, which may depend on the sample size."""
-        poly = lower(target, canonical=True)
+        poly = lower(target, canonical=True, stepwise=True)
         if Asymptotic in poly.ring.kinds(poly):
             raise LowbiasError(
                 "a sampling moment of a smooth statistic has no closed form, so there "
@@ -100,9 +100,13 @@ class Truth:
         """Return minus the first term that an estimator leaves out, if there is one.
 
         In the S form it is -S_p / (n-1)_p (Withers and Nadarajah, 2012, appendix C).
+        The J form has no such term.
         """
+        if target.options.form == "J" and order > 1:
+            return None
         try:
             options = replace(target.options, order=order + 1)
+            options = replace(options, form=options.form.replace("J", "S"))
             formula = derive_formula(replace(target, options=options))
             rest = replace(formula, levels=formula.levels[order:])
             return -self.value(rest.total(), n) or None

@@ -90,6 +90,10 @@ def check(
     mu2/(N - 1)
     """
     options = Options.of(order, form, finite, samples, parameters, max_cost=max_cost)
+    if options.form == "J":
+        raise LowbiasError(
+            "check compares formulas in moments, and the J form is not one"
+        )
     targets = _read(target, formula, options)
     ring = Ring(targets[0].samples, options.finite, options.max_cost)
     truth = lower(targets[0], ring, canonical=True)

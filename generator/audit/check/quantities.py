@@ -5,9 +5,10 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 
-from ...algebra.generators import Constant, Function, Group, Moment
+from ...algebra.generators import STEPS, Constant, Function, Group, Moment
 from ...algebra.monomials import factors
 from ...algebra.ring import InversePopulation, Poly, SampleSize
+from ...codegen.plan import Case
 from ...combinatorics.partitions import weight
 from ...derivation.driver import derive_formula
 from ...derivation.formula import Formula
@@ -17,6 +18,7 @@ from ...notation.layout import Layout
 from ..oracles import Design, Rows, Value, evaluate
 from ..oracles.arithmetic import operate, power, product, total
 from ..oracles.definitions import joint
+from ..oracles.jackknife import jackknife
 from ..oracles.trials import Point, Quantity
 
 
@@ -53,6 +55,21 @@ def derived(formula: Formula) -> Quantity:
     """Return a formula as a function."""
     layout = layout_of(formula)
     return lambda point: total(level_values(formula, evaluator(layout, point)))
+
+
+def completed(case: Case, formula: Quantity) -> Quantity:
+    """Return a case's estimator, given its formula, which the J form jackknifes."""
+    if not (samples := case.formula.jackknifed):
+        return formula
+    whole = jackknife(formula, case.formula.order or 0, samples)
+    return lambda point: whole(with_held_sizes(case, point))
+
+
+def with_held_sizes(case: Case, point: Point) -> Point:
+    """Add the parameters that stand for a target's sizes."""
+    held = case.held_sizes().items()
+    sizes = {name: evaluate(size, (), point.designs) for name, size in held}
+    return replace(point, parameters={**point.parameters, **sizes})
 
 
 def layout_of(formula: Formula) -> Layout:
@@ -106,6 +123,8 @@ def evaluator(
                 return Fraction(1, size) if size else Fraction(0)
             case Group(base):
                 return value(base)
+            case Function(name, (argument, *_)) if name in STEPS:
+                return rounded(value(argument))
             case Function(name, args):
                 values = (rounded(value(arg)) for arg in args)
                 return rounded(operate("**" if name == "power" else name, *values))

@@ -8,7 +8,7 @@ from itertools import islice
 import mpmath
 
 from ...codegen.plan import Case, Function
-from ..check.quantities import evaluator, layout_of, level_values
+from ..check.quantities import evaluator, layout_of, level_values, with_held_sizes
 from ..oracles import Design, Undefined, Value, difference, real
 from ..oracles.arithmetic import total
 from ..oracles.evidence import AGREED, shown
@@ -104,8 +104,9 @@ def expected_for(
 def expected_at(case: Case, point: Point) -> Expected | None:
     """Return what a formula comes to, if it has a value that floats can hold."""
     formula = case.levels()
-    value, ring = evaluator(layout_of(formula), point), formula.ring
     try:
+        point = with_held_sizes(case, point)
+        value, ring = evaluator(layout_of(formula), point), formula.ring
         levels = level_values(formula, value)
         sizes = [
             abs(real(weight) * real(value(ring.term(*monomial))))

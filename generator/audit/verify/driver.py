@@ -18,7 +18,7 @@ from ...language.options import brief
 from ...language.spec import Spec, located
 from ...utilities import limits
 from ...utilities.files import read_text
-from ..check.quantities import defined, derived
+from ..check.quantities import completed, defined, derived
 from ..oracles.evidence import AGREED, DIGITS, Claim, Finding, by_enumeration, by_order
 from ..oracles.trials import Point
 from . import paths
@@ -233,7 +233,7 @@ def _oracle(
     """Ask the oracles about the module's own series, before any guard."""
     formula = case.formula
     claim = Claim(
-        routine.series if routine else derived(formula),
+        completed(case, routine.series if routine else derived(formula)),
         defined(case.target),
         [case.target],
         case.target.options.finite,

@@ -54,6 +54,8 @@ class FromMoments:
         }
         for name, word in names.parameters.items():
             keywords[word] = number(point.parameters[name])
+        for name in self._case.held_sizes():
+            keywords[name] = number(point.parameters[name])
         for name, load in self._kernel.loads("n").items():
             keywords[name] = size(point.designs[load.sample].n)
         for name, load in self._kernel.loads("mean").items():

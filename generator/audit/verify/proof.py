@@ -24,7 +24,7 @@ from ..oracles import Design, Rows, Undefined, Value, real
 from ..oracles.evidence import DIGITS
 from ..oracles.trials import Point, rough_parts, trials
 from .caller import Arguments
-from .comparison import Expected, expected_at, expected_for, guarded, unequal
+from .comparison import Expected, expected_at, expected_for, unequal
 from .guards import is_guarded, passes_whole
 from .rounding import Known
 
@@ -112,9 +112,9 @@ def _reference_values(arguments: Arguments, body: _Lines) -> None:
     for expected in *found, finite:
         known = Known(case, expected.point)
         names = body.columns("", arguments.columns(known, Fraction))
-        value = guarded(case, expected.levels, expected.point.parameters)
-        call = _call(arguments, known, names)
-        body.lines.append(f"assert {call} == {_near(value, expected)}")
+        if known.value is not None:
+            call = _call(arguments, known, names)
+            body.lines.append(f"assert {call} == {_near(known.value, expected)}")
 
 
 def _enumeration(arguments: Arguments, body: _Lines) -> None:

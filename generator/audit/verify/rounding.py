@@ -17,7 +17,14 @@ from ...codegen.plan import Case
 from ...codegen.rows import stays_whole
 from ...language.tree import Node, Variable
 from ...notation.layout import Layout
-from ..check.quantities import Moments, evaluator, layout_of, level_values
+from ..check.quantities import (
+    Moments,
+    completed,
+    evaluator,
+    layout_of,
+    level_values,
+    with_held_sizes,
+)
 from ..oracles import Undefined, Value, real
 from ..oracles.definitions import Joint, joint
 from ..oracles.trials import Point
@@ -31,11 +38,15 @@ _SHAKES = 2
 
 @dataclass(frozen=True)
 class Known:
-    """What a case comes to at a point, for moments that are right to `digits`."""
+    """What a case comes to at a point, for moments that are right to `digits`.
+
+    Its `formula_alone` is what the J form jackknifes.
+    """
 
     case: Case
     point: Point
     digits: int = FLOAT_DIGITS
+    formula_alone: bool = False
 
     @cached_property
     def value(self) -> Value | None:
@@ -66,14 +77,20 @@ class Known:
         return _MARGIN * max(abs(real(own) - real(self.value)) for own in values)
 
     def _computed(self, shake: "_Shake | None") -> Value | None:
-        formula, point = self.case.levels(), self.point
+        formula = self.case.levels()
         layout = layout_of(formula)
-        try:
+
+        def of_formula(point: Point) -> Value:
             if shake:
                 value = evaluator(layout, point, _Shaken(layout, point, shake), shake)
             else:
                 value = evaluator(layout, point)
             return guarded(self.case, level_values(formula, value), point.parameters)
+
+        try:
+            if self.formula_alone:
+                return of_formula(with_held_sizes(self.case, self.point))
+            return completed(self.case, of_formula)(self.point)
         except Undefined:
             return None
 

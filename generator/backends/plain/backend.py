@@ -34,6 +34,7 @@ class PlainBackend(PythonBackend):
         source = template.render(
             doc=module_doc(spec),
             pairs=pairs,
+            jackknife=any(c.formula.jackknifed for f in functions for c in f.cases),
             optional=any(entry.optional_population for entry in spec.entries),
         )
         return link(source, [own.name for pair in pairs for own in pair], exports=False)

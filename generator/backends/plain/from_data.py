@@ -1,6 +1,7 @@
 """NAME: from arrays to their moments, which go to the formula."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 
 from ...codegen.description import allowed
 from ...codegen.kernel import Sample
@@ -8,6 +9,7 @@ from ...codegen.program import Names
 from ..python.docstring import description
 from ..python.signature import takes_population
 from .definition import Definition, commented, refusal, under
+from .jackknife import jackknife_lines
 from .moments import Moments
 from .pair import GLOBALS, Branch, Pair
 from .printers import RowPrinter
@@ -159,22 +161,52 @@ class _Body:
         moments = Moments(
             kernel.samples, kernel.loads("mean", "central"), self._print, names
         )
+        jackknifed = bool(branch.case.formula.jackknifed)
+        values = {} if jackknifed else moments.values()
         yield from moments.lines
-        values = dict(moments.values)
-        for name, load in kernel.loads("n").items():
-            values[name] = "m" if self._entry.resample else self._sizes[load.sample]
-        if self._entry.resample:
-            values["population_size"] = self._sizes[0]
-        keywords = [*pair.names.choices.values(), *pair.inputs(branch)]
-        given = ", ".join(f"{word}={values.get(word, word)}" for word in keywords)
-        call = f"{pair.formula_name}({given})"
         unused = [f"0 * {self._columns[name]}.mean(axis=0)" for name in moments.unused]
-        if not (kernel.singular or unused):
-            yield f"return {call}"
+        if not (kernel.singular or unused or jackknifed):
+            yield f"return {self._call(branch, values)}"
             return
         value = names.fresh("estimate")
-        yield f"{value} = {call}"
-        reasons = ["nan at a pole, not inf"] * kernel.singular
+        if jackknifed:
+            given = (
+                moments.arrays(),
+                self._population_sizes,
+                partial(self._call, branch),
+            )
+            yield from jackknife_lines(pair, branch, *given, names, value)
+        else:
+            yield f"{value} = {self._call(branch, values)}"
+        singular = kernel.singular or jackknifed
+        reasons = ["nan at a pole, not inf"] * singular
         reasons += ["a nan in any column counts"] * bool(unused)
-        terms = [value, *[f"0 * {value}"] * kernel.singular, *unused]
+        terms = [value, *[f"0 * {value}"] * singular, *unused]
         yield from commented(f"return {' + '.join(terms)}", "; ".join(reasons))
+
+    @property
+    def _population_sizes(self) -> list[str]:
+        """Each sample's N, if the function takes them."""
+        if not takes_population(self._pair.function):
+            return []
+        sizes = (
+            self._populations if self._pair.sample_count > 1 else ["population_size"]
+        )
+        if self._entry.optional_population:
+            return [f"np.inf if population_size is None else {size}" for size in sizes]
+        return sizes
+
+    def _call(self, branch: Branch, given: Mapping[str, str]) -> str:
+        """Return the call of the formula, with these values for some of its inputs."""
+        pair, values = self._pair, {}
+        for name, load in branch.kernel.loads("n").items():
+            values[name] = "m" if self._entry.resample else self._sizes[load.sample]
+        for name, size in branch.case.held_sizes().items():
+            sizes = self._population_sizes if size.population else self._sizes
+            values[name] = sizes[size.sample]
+        if self._entry.resample:
+            values["population_size"] = self._sizes[0]
+        values |= given
+        keywords = [*pair.names.choices.values(), *pair.inputs(branch)]
+        listed = ", ".join(f"{word}={values.get(word, word)}" for word in keywords)
+        return f"{pair.formula_name}({listed})"

@@ -9,7 +9,7 @@ from ...language.tree import Name, Parameter, apply
 from ...notation.text import summands
 from ..python.docstring import wrapped
 from .definition import Definition, commented, under
-from .pair import Branch, Pair
+from .pair import Branch, Pair, parameters
 from .printers import FormulaPrinter
 
 
@@ -56,6 +56,12 @@ def _doc(pair: Pair) -> list[str]:
     if entry.resample:
         legend.append("n: the size of the resamples, whose population is the sample")
     summary = f"Compute `{pair.function.name}` from moments of any numeric type, with no checks."
+    if any(case.formula.jackknifed for case in pair.function.cases):
+        summary = (
+            f"Compute what `{pair.function.name}` jackknifes, which has one order less."
+        )
+        for name, size in pair.function.cases[-1].held_sizes().items():
+            legend.append(f"{name}: the target's {size.name}, with no row left out")
     lines = "\n".join(map(wrapped, dict.fromkeys(legend)))
     return [wrapped(summary, 78), *[lines] * bool(lines)]
 
@@ -83,7 +89,7 @@ class _Body:
 
     def __init__(self, pair: Pair, kernel: Kernel) -> None:
         self._kernel, self._several = kernel, pair.sample_count > 1
-        self._print = FormulaPrinter(pair.names.parameters)
+        self._print = FormulaPrinter(parameters(pair.function))
         self._written, self._begun = 0, False
         self._sampled: set[int] = set()
 

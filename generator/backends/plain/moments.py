@@ -1,5 +1,6 @@
 """The lines that take moments of arrays, each power as a product of two lower ones."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from ...codegen.kernel import Sample
@@ -24,7 +25,7 @@ _Feature = tuple[int, int]  # its sample, and its place there
 
 
 class Moments:
-    """`lines` prepare the arrays, and `values` has an expression for each moment.
+    """`lines` prepare the `arrays` of the features, and then whatever `values` needs.
 
     The columns that none of them depends on are `unused`.
     """
@@ -38,7 +39,7 @@ class Moments:
     ) -> None:
         self._print, self._names = printer, names
         self.lines: list[str] = []
-        orders = {
+        self._orders = orders = {
             name: {(load.sample, at): k for at, k in enumerate(load.key) if k}
             for name, load in loads.items()
         }
@@ -48,13 +49,23 @@ class Moments:
         }
         self._arrays = {own: self._array(*v) for own, v in self._features.items()}
         self._powers: dict[tuple[_Feature, int], str] = {}
-        central = [key for key in orders.values() if sum(key.values()) > 1]
-        for feature, k in sorted(pair for key in central for pair in _factors(key)):
-            self._power(feature, k)
-        self.values = {name: self._mean(key) for name, key in orders.items()}
         trees = (tree for _, tree in self._features.values())
         used = {node for tree in trees for node in walk(tree)}
         self.unused = [c for s in samples for c in s.columns if Variable(c) not in used]
+
+    def arrays(self) -> dict[int, list[str]]:
+        """Return the features of each sample that has moments."""
+        found = defaultdict(list)
+        for (sample, _), name in self._arrays.items():
+            found[sample].append(name)
+        return found
+
+    def values(self) -> dict[str, str]:
+        """Return an expression for each moment."""
+        central = [key for key in self._orders.values() if sum(key.values()) > 1]
+        for feature, k in sorted(pair for key in central for pair in _factors(key)):
+            self._power(feature, k)
+        return {name: self._mean(key) for name, key in self._orders.items()}
 
     def _array(self, symbol: str, feature: Node) -> str:
         if isinstance(feature, Variable):

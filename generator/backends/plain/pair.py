@@ -22,6 +22,12 @@ def signature(function: Function) -> Signature:
     return Signature.of(function, [*GLOBALS, f"{function.name}_from_moments"])
 
 
+def parameters(function: Function) -> dict[str, str]:
+    """Return the keyword of each parameter of the formulas, held sizes included."""
+    held = {name: name for case in function.cases for name in case.held_sizes()}
+    return {**signature(function).parameters, **held}
+
+
 @dataclass(frozen=True)
 class Branch:
     """One formula, and the arguments that choose it."""
@@ -40,7 +46,7 @@ class Branch:
             width=_NESTED_WIDTH if function.entry.family else _WIDTH,
         )
         taken = [*GLOBALS, *names.choices.values()]
-        return cls(case, kernel_of(function, case, style, names.parameters, taken))
+        return cls(case, kernel_of(function, case, style, parameters(function), taken))
 
     @property
     def order(self) -> object:
@@ -82,7 +88,7 @@ class Pair:
                 loads, key=lambda name: (loads[name].what != "n", loads[name].rank)
             ),
             *["population_size"] * any(own.loads("N", "f", "fpc") for own in kernels),
-            *(word for name, word in self.names.parameters.items() if name in used),
+            *(word for name, word in parameters(self.function).items() if name in used),
         ]
 
     def chosen(self, member: Callable[[list[Branch]], list[str]]) -> list[str]:

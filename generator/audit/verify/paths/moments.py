@@ -1,10 +1,12 @@
 """NAME_from_moments on the types that tables hold, where sizes might wrap or cancel."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from ...check.quantities import with_held_sizes
 from ...oracles import real
 from ..caller import Caller, agree, trying
 from ..formulas import FromMoments
@@ -22,10 +24,11 @@ def integer_sizes(caller: Caller, known: Known) -> None:
         formula = FromMoments(caller)
     except LookupError:
         return
-    for how, own in at_each_size(caller, known):
+    for how, own in at_each_size(caller, replace(known, formula_alone=True)):
         for kind in (np.int32, np.uint32, np.int64) if own.value is not None else ():
             with trying(f"{how}, as {kind.__name__}"), np.errstate(all="ignore"):
+                point = with_held_sizes(caller.case, own.point)
                 result = formula.called(
-                    own.point, partial(_whole, kind), lambda v: np.float64(real(v))
+                    point, partial(_whole, kind), lambda v: np.float64(real(v))
                 )
                 agree(np.ravel(result)[0], own)

@@ -6,14 +6,20 @@ import importlib.util
 import itertools
 import shutil
 import subprocess
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from unittest import mock
 
+import mpmath
 import pytest
 
 from lowbias.audit import oracles
+from lowbias.audit.check.quantities import completed, derived
+from lowbias.audit.oracles.trials import Point
 from lowbias.codegen.driver import compiled, module_source
+from lowbias.codegen.plan import Case
+from lowbias.derivation.driver import derive_formula
 from lowbias.language.options import Options
 from lowbias.language.spec import parse_spec
 from lowbias.language.target import read_target
@@ -22,6 +28,7 @@ ROOT = Path(__file__).parent.parent
 
 X = [1, 2, 4, 8, 15]
 Y = [3, 2, 7, 6, 12]
+EIGHT = {"x": [*X, 3, 9, 6], "y": [*Y, 5, 4, 10], "z": [2, 1, 2, 5, 6, 4, 3, 7]}
 
 needs_compiler = pytest.mark.skipif(
     not any(map(shutil.which, ("cc", "gcc", "clang"))), reason="there is no C compiler"
@@ -116,3 +123,51 @@ def load(path):
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     return module
+
+
+def exact_rows(target, columns, counts=None, sizes=None, parameters=None, **options):
+    """A target as it is read, and a point of the oracles that has these columns."""
+    options = Options(parameters=tuple(parameters or ()), **options)
+    read = read_target(target, options)
+    counts, sizes = (own or [None] * len(read.samples) for own in (counts, sizes))
+    data = [
+        oracles.Rows.of({name: list(columns[name]) for name in names}, own)
+        for names, own in zip(read.samples, counts)
+    ]
+    designs = [oracles.Design(rows.size, N) for rows, N in zip(data, sizes)]
+    return read, Point(data, designs, parameters or {})
+
+
+def exact_estimate(*arguments, **options):
+    """The expanded estimator in 120 digits, jackknifed by deleting rows if it is J."""
+    read, point = exact_rows(*arguments, **options)
+    case = Case({}, read, derive_formula(read))
+    with mpmath.workdps(120):
+        return float(oracles.real(completed(case, derived(case.formula))(point)))
+
+
+def exact_jackknife_error(*arguments, **options):
+    """The jackknife's standard error of the plug-in estimate, by deleting each row."""
+    read, point = exact_rows(*arguments, **options)
+    variance = 0
+    with mpmath.workdps(120):
+        for at, (rows, design) in enumerate(zip(point.data, point.designs)):
+            values, n = [], design.n
+            for row, count in enumerate(rows.counts):
+                counts = tuple(k - (i == row) for i, k in enumerate(rows.counts))
+                data = [
+                    *point.data[:at],
+                    replace(rows, counts=counts),
+                    *point.data[at + 1 :],
+                ]
+                value = oracles.evaluate(
+                    read.tree, data, point.designs, point.parameters
+                )
+                values.append((count, oracles.real(value)))
+            mean = mpmath.fsum(count * value for count, value in values) / n
+            squares = mpmath.fsum(
+                count * (value - mean) ** 2 for count, value in values
+            )
+            unsampled = 1 - mpmath.mpf(n) / design.N if design.N else 1
+            variance += unsampled * squares * (n - 1) / n
+        return float(mpmath.sqrt(variance))

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from ..algebra.asymptotic import expand
 from ..algebra.generators import PIVOT, STEPS, Function, Moment
+from ..algebra.moments import moments_in
 from ..algebra.monomials import factors
 from ..algebra.ring import Poly
 from ..combinatorics.partitions import weight
@@ -158,16 +159,19 @@ class Route:
     @property
     def variance_least(self) -> tuple[int, ...]:
         """The fewest rows from which the `variance_weights` give it."""
-        return self._where_used(1 + (self.order or 0))
+        used, rows = samples_in(self._total), 1 + (self.order or 0)
+        return tuple(rows if at in used else 1 for at in range(len(self.least)))
 
     @cached_property
     def spread_least(self) -> tuple[int, ...]:
-        """The fewest rows for the jackknife's standard error, or the delta method's."""
-        return tuple(map(max, self._where_used(2), self.plug_in.min_sizes()))
+        """The fewest rows for the jackknife's standard error, or the delta method's.
 
-    def _where_used(self, rows: int) -> tuple[int, ...]:
-        used = samples_in(self._total)
-        return tuple(rows if at in used else 1 for at in range(len(self.least)))
+        Either of two rows has the same effect on a variance, whatever their values.
+        """
+        least = list(self.plug_in.min_sizes())
+        for own in moments_in(self._total):
+            least[own.sample] = max(least[own.sample], 2 + (weight(own.part) > 1))
+        return tuple(least)
 
     def variance_formula(self, insist: bool) -> Formula | None:
         """Derive the series' variance, or return None to evaluate it directly.

@@ -138,7 +138,7 @@ def test_negative_variance_is_reported(results, run):
     text = table(x=[0, 0, 1, 1])
     (found,) = results(text, "var(x)")
     assert found["variance"] == approx(1 / 9 - 1 / 6)  # k2**2 less the polykay k22
-    assert found["standard_error"] is None
+    assert found["standard_error"] == 0 and "jackknife's" in found["note"]
     assert "negative" in found["note"] and "negative" in run(text, "var(x)")[1]
 
 
@@ -213,7 +213,7 @@ def test_trouble_in_one_group_stays_there(results):
 def test_estimate_stands_without_a_variance(results):
     (found,) = results(table(x=X), "cumulant(x, 8)", "--max-cost=1e5")
     assert found["estimate"] == approx(moments.kstat(X, 8))
-    assert found["standard_error"] is None and "cannot be derived" in found["note"]
+    assert "costs too much" in found["note"] and "jackknife's" in found["note"]
 
 
 def test_names_that_python_keeps_for_itself(results):

@@ -11,13 +11,15 @@ import numpy as np
 from ..codegen.driver import numpy_module
 from ..codegen.plan import single_function
 from ..errors import LowbiasError
+from ..language.tree import Node, Variable
 from ..utilities.calling import is_summary
 from .driver import Found, Job
 from .intervals import interval
-from .place import Sizes
 from .programs import Programs
 from .route import Route
 from .runtime import Piece
+from .short import short_jackknife
+from .sizes import Sizes
 
 Data = Sequence[Any]
 Options = Mapping[str, Any]
@@ -38,10 +40,25 @@ class OnArrays:
         module = numpy_module([self._programs.function])
         self._reader = self._programs.reader(module)
         self._twins: dict[bool, Callable[..., Any] | None] = {}
+        [columns, *others], options = route.target.samples, route.target.options
+        features, self._columns = self._programs.features[0], len(columns)
+        plain = not (others or options.finite or options.parameters)
+        plain &= set(features) == set(map(Variable, columns))
+        classical = plain and route.jackknifed and route.order == 2
+        places: dict[Node, int] = {
+            Variable(name): at for at, name in enumerate(columns)
+        }
+        self._short = [
+            places[own] for own in features if classical
+        ]  # features' columns
         self.__signature__ = inspect.signature(module.estimate)
         self.__doc__ = f"Estimate {route.target.title}, from the rows themselves."
 
     def __call__(self, /, *data: Any, **options: Any) -> Any:
+        if self._short and not options and len(data) == self._columns:
+            features = [data[at] for at in self._short]
+            if (value := short_jackknife(self._programs.plug_in, features)) is not None:
+                return value
         found, _, shaped = self._run(data, options, ["estimate"], self._route.least)
         return shaped(found.estimate)
 

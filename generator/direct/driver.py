@@ -13,15 +13,14 @@ from ..derivation.weights import Weighted
 from .blocks import Block
 from .brackets import Brackets
 from .left_out import LeftOut, SetAside, values_without
-from .place import Place, Sizes
+from .place import Place
 from .program import Evaluation
 from .programs import Programs
 from .runtime import Piece, Reader, Rows, Tile
+from .sizes import Sizes
 from .spread import Spread
 
-_WORKING_VALUES = 2**21  # of a tile, times the values that each of its rows has
 _KEPT_VALUES = 2**21  # of the slices that share a pass
-_TILE_RANGE = 2**9, 2**14
 
 Pieces = Callable[[np.ndarray], Iterable[Piece]]  # one pass over these slices
 
@@ -52,16 +51,9 @@ class Job:
     pieces: Pieces
     nan_policy: str = "propagate"
 
-    @property
-    def tile_size(self) -> int:
-        """The rows to work on together: enough that numpy's time outweighs Python's."""
-        own = self.programs
-        values = 2 * len(own.moments) + len(own.plug_in.operations) // 4
-        return int(np.clip(_WORKING_VALUES // 4 // (values + 1), *_TILE_RANGE))
-
     def rows(self, slices: np.ndarray) -> Rows:
         """Return passes over these slices."""
-        given = self.keywords, self.tile_size, self.nan_policy
+        given = self.keywords, self.programs.tile_size, self.nan_policy
         return lambda: self.reader.tiles(self.pieces(slices), *given)
 
     def place(
@@ -162,7 +154,7 @@ class _Band:
             found.estimate = _floats(total + known)
         if "series" in wanted:
             found.variance = _floats(self._variance() + known)
-        if left_out:
+        if left_out and "jackknife" in wanted:
             found.spreads["jackknife"] = left_out.pseudo.spread()
         if "delta" in wanted:
             spread = self._brackets.influence.spread()
@@ -174,7 +166,9 @@ class _Band:
     def _new_brackets(
         self, shapes: Collection[Shapes], roots: bool = False
     ) -> Brackets:
-        return Brackets(self._base, shapes, self._dtype, self._job.tile_size, roots)
+        return Brackets(
+            self._base, shapes, self._dtype, self._job.programs.tile_size, roots
+        )
 
     def _block(self, tile: Tile) -> Block:
         centre = self._place.centres[tile.sample]

@@ -132,11 +132,16 @@ class Change:
 
     def apply(self, name: str) -> Change:
         """Return an elementary function."""
+        if name == "log":
+            base = _nonzero(self.base)
+            ratio = self.step / base
+            return Change(np.log(base), np.log1p(np.where(ratio > -1, ratio, np.nan)))
         return self._through(lambda jet: jet.apply(name))
 
     def _through(self, function: Callable[[Jet], Jet]) -> Change:
         """Sum the function's Taylor series, or subtract its values if that errs less."""
-        unit = abs(self.step).max(axis=1, keepdims=True, initial=0, where=self._known)
+        known = np.isfinite(self.step)
+        unit = abs(self.step).max(axis=-1, keepdims=True, initial=0, where=known)
         unit += unit == 0
         start = Jet([self.base, unit, *[None] * (_TAYLOR_TERMS - 1)])
         value, *terms = function(start).terms
@@ -150,10 +155,6 @@ class Change:
         )
         [new] = function(Jet([self.base + self.step])).terms
         return Change(value, np.where(omitted <= rounding, series, new - value))
-
-    @property
-    def _known(self) -> Any:
-        return np.isfinite(self.step)
 
     def snapped(self, floor: Any) -> Change:
         """Take a value no larger than `floor` for 0, before or after the move."""

@@ -6,111 +6,15 @@ A value is an array with a line for each slice, in the widest floats that numpy 
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from fractions import Fraction
-from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 
-from ..algebra.generators import Group
-from ..algebra.monomials import factors
-from ..algebra.ring import InversePopulation, Poly, SampleSize
-from ..combinatorics.partitions import Part, binomial, subparts, unit, unpack, weight
+from ..combinatorics.partitions import Part, unit, unpack, weight
 from ..derivation.evaluation import row_value
 from ..language.tree import Node, Parameter, Size
-
-
-class Sizes:
-    """For each sample, every slice's n and N, as Python's numbers. N may be inf."""
-
-    def __init__(self, n: Sequence[list[int]], N: Sequence[list[Any]] = ()) -> None:
-        self.n, self.N = n, N or [[math.inf] * len(own) for own in n]
-        self._known: dict[Poly, Any] = {}
-
-    def take(self, lines: Sequence[int]) -> "Sizes":
-        """Return those of some slices."""
-        return Sizes(
-            *([[own[i] for i in lines] for own in s] for s in (self.n, self.N))
-        )
-
-    def infinite(self, less: int | None = None) -> "Sizes":
-        """Return them in infinite populations, with a row `less` in one sample."""
-        return Sizes([[k - (at == less) for k in n] for at, n in enumerate(self.n)])
-
-    def unsampled(self, sample: int) -> Any:
-        """Return 1 - n/N."""
-        pairs = zip(self.n[sample], self.N[sample])
-        return _column([1 if N == math.inf else (N - n) / (N or 1) for n, N in pairs])
-
-    def of(self, size: Size) -> Any:
-        """Return one size."""
-        return _column((self.N if size.population else self.n)[size.sample])
-
-    def shortages(self, least: Sequence[int]) -> list[str | None]:
-        """Say for each slice what it lacks, if it has too few rows and is no census."""
-
-        def shortage(sizes: Sequence[Any]) -> str | None:
-            for at, (fewest, n, N) in enumerate(zip(least, sizes, sizes[len(least) :])):
-                if n < fewest and not 0 < n == N:
-                    rows = f"{fewest} observation{'s' * (fewest > 1)}"
-                    where = f" in sample {at + 1}" * (len(least) > 1)
-                    return f"needs at least {rows}{where}, and has {n}"
-            return None
-
-        distinct, inverse = self._distinct
-        return list(map(list(map(shortage, distinct)).__getitem__, inverse))
-
-    def __call__(self, poly: Poly) -> Any:
-        """Return a rational function of the sizes, rounded once, and nan at a pole."""
-        if poly not in self._known:
-            distinct, inverse = self._distinct
-            self._known[poly] = _column([_rounded(poly, own) for own in distinct])[
-                inverse
-            ]
-        return self._known[poly]
-
-    @cached_property
-    def _distinct(self) -> tuple[list[tuple[Any, ...]], list[int]]:
-        places: dict[tuple[Any, ...], int] = {}
-        inverse = [places.setdefault(own, len(places)) for own in zip(*self.n, *self.N)]
-        return list(places), inverse
-
-
-def is_exact(poly: Poly) -> bool:
-    """Say whether a polynomial is a rational function of the sizes."""
-    if not poly.ring.kinds(poly) <= {SampleSize, InversePopulation, Group}:
-        return False
-    inner = (base for own in poly.ring.reachable(poly) for base in own.arguments)
-    return not any(h % 2 for own in (poly, *inner) for _, h in own.powers())
-
-
-def _column(values: Sequence[Any]) -> Any:
-    return np.array(values, float).astype(np.longdouble).reshape(-1, 1)
-
-
-def _rounded(poly: Poly, sizes: Sequence[Any]) -> float:
-    def generator(index: int) -> Fraction:
-        match poly.ring.generators[index]:
-            case SampleSize(sample):
-                return Fraction(sizes[sample])
-            case InversePopulation(sample):
-                N = sizes[len(sizes) // 2 + sample]
-                return Fraction(0) if N == math.inf else Fraction(1, int(N))
-            case Group(base):
-                return exact(base)
-        raise AssertionError("only a size is exact")
-
-    def exact(own: Poly) -> Fraction:
-        terms = (
-            math.prod((generator(i) ** (h // 2) for i, h in factors(key)), start=value)
-            for key, value in own.items()
-        )
-        return sum(terms, Fraction(0))
-
-    try:
-        return float(exact(poly))
-    except (ZeroDivisionError, OverflowError):
-        return math.nan
+from .moved import Moved
+from .sizes import Sizes
 
 
 @dataclass(frozen=True)
@@ -144,30 +48,8 @@ class Centre:
     def moved(
         self, lines: Any, dtype: Any, increment: Callable[[Part], Any]
     ) -> Callable[[Part], Any]:
-        """Return the moments, once the mean of each product of deviations has moved."""
-        increment = cache(increment)
-
-        @cache
-        def shift(part: Part) -> Any:
-            last = unit(len(unpack(part)) - 1)
-            return increment(last) if part == last else shift(part - last) * shift(last)
-
-        @cache
-        def raw(part: Part) -> Any:
-            return increment(part) + self.moment(part)[lines].astype(dtype)
-
-        def moment(part: Part) -> Any:
-            total, degree = raw(part), weight(part)
-            for lower in subparts(part)[:-1] if degree > 1 else ():
-                sign = (-1) ** weight(part - lower)
-                if not lower:  # with the terms of order 1, which are multiples of it
-                    total = total + shift(part) * (sign * (1 - degree))
-                elif weight(lower) > 1:
-                    ways = float(sign * binomial(part, lower))
-                    total = total + raw(lower) * (shift(part - lower) * ways)
-            return total
-
-        return moment
+        """Return the moments of some slices, once they have moved."""
+        return Moved(lambda p: self.moment(p)[lines].astype(dtype), increment)
 
 
 @dataclass(frozen=True)

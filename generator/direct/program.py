@@ -16,7 +16,8 @@ from ..combinatorics.partitions import Part, subparts, unit, unpack
 from ..derivation.formula import Level
 from ..language.tree import Node
 from .numbers import Jet
-from .place import Place, Sizes, is_exact
+from .place import Place
+from .sizes import Sizes, is_exact
 
 _ROUNDING = 2.0**-46  # as in the numpy back end
 _MODERATE = 230  # bits of exponent, whose fourth power float64 still holds
@@ -151,7 +152,8 @@ class Program:
         )
 
 
-def _operate(op: Operation, args: Sequence[Any], floor: Any) -> Any:
+def operate(op: Operation, args: Sequence[Any], floor: Any) -> Any:
+    """Return an operation's result. `floor` is the size of what "snap" takes for 0."""
     match op.kind:
         case "+":
             return args[0] + args[1]
@@ -185,7 +187,7 @@ class Evaluation:
                     noise = abs(args[0].terms[1]).max(axis=1, keepdims=True)
                     self._floors[at] = _ROUNDING * noise
                 args[1:] = args[1].terms[:1] if op.kind == "power" else args[1:]
-                value, noise = _operate(op, args, self._floors.get(at)).terms
+                value, noise = operate(op, args, self._floors.get(at)).terms
                 noise = np.where(np.isfinite(noise), noise, 0)
             else:
                 value, noise = _leaf(op, place, sizes)
@@ -216,7 +218,7 @@ class Evaluation:
                 floor = (
                     self._floors[at][lines].astype(dtype) if op.kind == "snap" else 0
                 )
-                values[at] = _operate(op, [value(a) for a in op.args], floor)
+                values[at] = operate(op, [value(a) for a in op.args], floor)
                 for used in op.args:
                     if program.last_use[used] == at:
                         values.pop(used, None)

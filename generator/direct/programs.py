@@ -8,6 +8,8 @@ from .program import Program
 from .route import Route
 from .runtime import Reader, moments_function
 
+_WORKING_VALUES = 2**19
+
 
 class Programs:
     """The plug-in estimate, and any `higher` levels of an expanded θ.
@@ -17,19 +19,22 @@ class Programs:
 
     def __init__(self, route: Route, name: str) -> None:
         self.route, plug_in = route, route.plug_in
-        self._features: list[list[Node]] = [[] for _ in plug_in.ring.samples]
-        self.plug_in = Program(plug_in.ring, [tuple(plug_in.terms())], self._features)
+        self.features: list[list[Node]] = [[] for _ in plug_in.ring.samples]
+        self.plug_in = Program(plug_in.ring, [tuple(plug_in.terms())], self.features)
         self.moments: list[tuple[int, Part]] = list(self.plug_in.moments)
         self.higher = None
         if route.jackknifed and (theta := route.formula) and theta.levels[1:]:
-            self.higher = Program(theta.ring, theta.levels[1:], self._features)
+            self.higher = Program(theta.ring, theta.levels[1:], self.features)
             self.moments += self.higher.moments
-        for own, columns in zip(self._features, plug_in.ring.features):
+        for own, columns in zip(self.features, plug_in.ring.features):
             own += columns[: not own]  # a sample has a feature, whether used or not
         self.function = moments_function(
-            name, route.target, self._features, self.moments, route.least
+            name, route.target, self.features, self.moments, route.least
         )
+        values = 2 * len(self.moments) + len(self.plug_in.operations) // 4 + 1
+        # The rows to work on together: enough that numpy's time outweighs Python's.
+        self.tile_size = min(max(_WORKING_VALUES // values, 2**9), 2**14)
 
     def reader(self, module: ModuleType) -> Reader:
         """Return the reader of a numpy module that has `function`."""
-        return Reader(module, self.function, self._features)
+        return Reader(module, self.function, self.features)

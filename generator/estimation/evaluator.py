@@ -15,10 +15,10 @@ from ..codegen.plan import single_function
 from ..derivation.driver import plug_in_target
 from ..direct.driver import Found, Job, Pieces
 from ..direct.intervals import interval
-from ..direct.place import Sizes
 from ..direct.programs import Programs
 from ..direct.route import Route
 from ..direct.runtime import samples_of, through_terms
+from ..direct.sizes import Sizes
 from ..errors import LowbiasError, TooCostly
 from ..language.options import STANDARD_ERRORS, check_choice, check_confidence
 from ..language.target import Target

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..direct.place import Sizes
 from ..direct.runtime import Piece
+from ..direct.sizes import Sizes
 from ..errors import LowbiasError
 from ..language.ranges import range_of
 from ..language.spec import located

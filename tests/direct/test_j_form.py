@@ -8,6 +8,8 @@ import pytest
 from pytest import approx
 
 import lowbias
+from lowbias.direct import arrays
+from lowbias.direct.short import short_jackknife
 from lowbias.generated import resampling
 from support import EIGHT, average, every_sample, exact_estimate, exact_jackknife_error
 
@@ -199,3 +201,29 @@ def test_a_polynomial_stays_exact_by_default():
 def test_what_cannot_have_it_says_so(action, message):
     with pytest.raises(lowbias.LowbiasError, match=message):
         action(lowbias.derive("sd(x)", form="J"))
+
+
+@pytest.mark.parametrize(
+    "target",
+    [
+        "sd(y) * mean(x)",
+        "kurtosis(x) + log(mean(y))",
+        "tanh(corr(y, x))",
+        "cv(y) / cv(x)",
+    ],
+)
+def test_plain_vectors_take_a_short_way_to_the_same_value(target, monkeypatch):
+    estimator, taken = lowbias.derive(target, 2, "J"), []
+
+    def watched(*arguments):
+        taken.append(short_jackknife(*arguments))
+        return taken[-1]
+
+    monkeypatch.setattr(arrays, "short_jackknife", watched)
+    x, y = np.random.default_rng(0).gamma(3, size=(2, 60))
+    spoilt = [x * 1e200, x * 1e-200, np.r_[1e9, x[1:]], np.r_[np.nan, x[1:]], 0 * x]
+    for own in x, x + 1e12, x - x.mean(), *spoilt:
+        for data in (own, y), (y, own):
+            known = estimator(*data, axis=0)
+            assert estimator(*data) == approx(known, rel=1e-11, abs=1e-14, nan_ok=True)
+    assert taken[0] is not None and None in taken

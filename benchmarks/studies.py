@@ -5,10 +5,12 @@ Run `python benchmarks/studies.py [tables] [comparisons] [orders]`.
 
 import argparse
 import math
+from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+import timing
 
 from lowbias.language.options import Options
 from lowbias.language.target import read_target
@@ -18,6 +20,7 @@ from lowbias.simulation.study import Row, Settings, run_study
 from lowbias.simulation.truth import Truth
 
 SEED, RESAMPLES = 1, 200
+METHODS = "plug-in", "S2", "S3", "S4", "J2", "J3", "J4", "bootstrap"
 
 # 2012, Tables 2 and 3: n -> the samples in a run, and two runs at each of p = 1, 2.
 TABLES = {
@@ -94,8 +97,10 @@ COMPARISONS = [
 ]
 
 
-def study(text: str, law: str, order: int, settings: Settings) -> tuple[Row, ...]:
-    target = read_target(text, Options(order=order))
+def study(
+    text: str, law: str, order: int, settings: Settings, form: str = "S"
+) -> tuple[Row, ...]:
+    target = read_target(text, Options(order=order, form=form))
     return run_study(target, named_population([law], target.samples), settings).rows
 
 
@@ -162,16 +167,29 @@ def comparisons(runs: int = 400, samples: int = 100) -> None:
 
 
 def orders(replicates: int = 100_000) -> None:
-    """Print each method's bias and RMS error. * marks a bias that is noise."""
+    """Print tables of each method's bias and RMS error. * marks a bias that is noise."""
+    biases, errors, times = [], [], defaultdict(list)
     for text, law in CASES:
-        rows = study(text, law, 4, Settings([10, 30], replicates, RESAMPLES, SEED))
+        settings = Settings([10, 30], replicates, RESAMPLES, SEED)
+        series = study(text, law, 4, settings)
+        jackknife = study(text, law, 4, replace(settings, resamples=None), "J")
         for n in 10, 30:
-            own = [row for row in rows if row.n == n]
-            cells = [f"{r.bias:.4f}{'*' * r.noise} ({r.rmse:.3f})" for r in own]
-            error = max(row.bias_error for row in own)
-            print(f"{text}, {law}, n = {n}: {' | '.join(cells)} | ± {error:.4f}")
-        times = (f"{row.method} {row.seconds / own[2].seconds:.1f}" for row in own)
-        print(f"  time at n = 30, over order 3's: {', '.join(times)}")
+            *s, _, bootstrap = (row for row in series if row.n == n)
+            _, *j = (row for row in jackknife if row.n == n)
+            own = [*s, *j, bootstrap]
+            start = [f"`{text}`", law, n] if n == 10 else ["", "", n]
+            cells = (f"{r.bias:.4f}".replace("-", "−") + "\\*" * r.noise for r in own)
+            biases.append([*start, *cells, f"{max(r.bias_error for r in own):.4f}"])
+            errors.append([*start, *(f"{r.rmse:.3f}" for r in own)])
+        for name, row in zip(METHODS, own):
+            times[name].append(row.seconds / s[2].seconds)
+    for rows, more in (biases, ["±"]), (errors, []):
+        timing.head("target", "population", "n", *METHODS, *more)
+        for cells in rows:
+            timing.row(*cells)
+    print("\nTime at n = 30, over S3's:")
+    for name, ratios in times.items():
+        print(f"  {name}: {min(ratios):.1f} to {max(ratios):.1f}")
 
 
 def main() -> None:

@@ -56,7 +56,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--orders-only",
         action="store_true",
-        help="leave out the jackknife and the bootstrap, which take most of the time",
+        help="leave out the jackknife, and the bootstrap, which takes most of the time",
     )
     parser.add_argument(
         "--plot", type=Path, metavar="FILE", help="draw a figure: .png, .svg or .pdf"

@@ -4,7 +4,8 @@ Each generator has 16 bits for twice its exponent, signed, so multiplying monomi
 adding ints.
 """
 
-from functools import lru_cache
+from collections.abc import Collection, Iterable
+from functools import cache, lru_cache
 
 Monomial = int
 
@@ -28,3 +29,24 @@ def factors(product: Monomial) -> tuple[tuple[int, int], ...]:
         pairs.append((index, halves))
         product -= monomial(index, halves)
     return tuple(pairs)
+
+
+@cache
+def sign_bits(slots: int) -> int:
+    """Return the top bit of each slot. With this added, no slot borrows from the next."""
+    return HALF * (monomial(slots, 1) // FULL)
+
+
+def signs_of(products: Iterable[Monomial]) -> int:
+    """Return bits of which a monomial this long has some only if it has a divisor."""
+    return sign_bits(max(map(int.bit_length, products), default=0) // SLOT + 1)
+
+
+def outline(products: Collection[Monomial]) -> Monomial:
+    """Return a monomial with every generator of these, and odd where one of them is."""
+    if len(products) < 2:
+        return next(iter(products), 0)
+    signs, bits = signs_of(products), 0
+    for product in products:
+        bits |= product + signs ^ signs
+    return bits & ~signs | (bits & signs) >> 1

@@ -11,14 +11,15 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import wraps
+from functools import lru_cache, wraps
+from itertools import chain
 from math import gcd, lcm, prod
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
 from ..combinatorics.partitions import Part, unit
 from ..language.tree import Node, Variable
 from .budget import Budget
-from .monomials import FULL, HALF, SLOT, Monomial, factors, monomial
+from .monomials import FULL, SLOT, Monomial, factors, monomial, outline, sign_bits
 
 Rational = int | Fraction
 
@@ -99,6 +100,8 @@ class Poly:
         if isinstance(other, Poly):
             return dot(self.ring, [(self, other)])
         top, bottom = other.as_integer_ratio()
+        if top == bottom:
+            return self
         terms = {key: value * top for key, value in self.terms.items()}
         return Poly(self.ring, terms, self.denominator * bottom)
 
@@ -133,23 +136,31 @@ class Poly:
 
     def indices(self) -> list[int]:
         """Return the indices of the generators that occur, in order."""
-        return sorted({index for index, _ in self.powers()})
+        return [index for index, _ in factors(outline(self.terms))]
+
+    def rooted(self) -> set[int]:
+        """Return the indices of the generators that occur to a half power."""
+        return {index for index, bits in factors(outline(self.terms)) if bits % 2}
 
     def shifted(self, by: Monomial) -> Poly:
         """Multiply by a monomial."""
+        if not by:
+            return self
         terms = {key + by: value for key, value in self.terms.items()}
         return Poly(self.ring, terms, self.denominator)
 
     def collect(self, indices: Iterable[int]) -> dict[Monomial, Poly]:
         """Return the coefficient of each monomial in the given generators."""
-        mask = sum(monomial(index, FULL) for index in indices)
-        # With this added every slot is positive, so none borrows from the next.
-        lift = HALF * (monomial(mask.bit_length() // SLOT, 1) // FULL)
+        mask = _mask(tuple(indices))
+        lift = sign_bits(mask.bit_length() // SLOT)
         lowered = lift & mask
         groups: dict[Monomial, dict[Monomial, int]] = defaultdict(dict)
+        last = None
         for key, value in self.terms.items():
-            outer = (key + lift & mask) - lowered
-            groups[outer][key - outer] = value
+            if (lifted := key + lift & mask) != last:  # neighbours are often alike
+                last, outer = lifted, lifted - lowered
+                group = groups[outer]
+            group[key - outer] = value
         return {
             outer: Poly(self.ring, terms, self.denominator)
             for outer, terms in groups.items()
@@ -184,9 +195,8 @@ class Poly:
     def exponent_ranges(self) -> dict[int, tuple[int, int]]:
         """Return twice the lowest and highest exponent of each generator that occurs."""
         seen: dict[int, list[int]] = defaultdict(list)
-        for key in self.terms:
-            for index, halves in factors(key):
-                seen[index].append(halves)
+        for index, halves in chain.from_iterable(map(factors, self.terms)):
+            seen[index].append(halves)
         for values in seen.values():
             if len(values) < len(self):
                 values.append(0)
@@ -197,14 +207,19 @@ class Poly:
         return Fraction(gcd(*self.terms.values()), self.denominator)
 
 
+@lru_cache(1 << 8)
+def _mask(indices: tuple[int, ...]) -> int:
+    return sum(monomial(index, FULL) for index in indices)
+
+
 def dot(ring: Ring, pairs: Iterable[tuple[Poly, Poly]]) -> Poly:
     """Return the sum of the products of the pairs. This is the inner loop."""
     pairs = [(a, b) for a, b in pairs if a.terms and b.terms]
-    denominator = steps = 1
+    denominator, products = 1, 0
     for a, b in pairs:
         denominator = lcm(denominator, a.denominator * b.denominator)
-        steps += len(a.terms) * len(b.terms) + 5
-    ring.budget.spend(steps * (1 + len(ring.generators) // 64))  # longer monomials
+        products += len(a.terms) * len(b.terms)
+    ring.spend(1, len(pairs), products)
     total: dict[Monomial, int] = {}
     so_far = total.get
     for a, b in pairs:
@@ -238,6 +253,7 @@ class Ring:
         self.memo: dict[Hashable, Any] = {}
         self._indices: dict[Generator, int] = {}
         self._kinds: list[frozenset[type]] = []
+        self._by_kinds: dict[frozenset[type], list[int]] = defaultdict(list)
         self.zero = self.constant(0)
         self.one = self.constant(1)
         for sample in range(len(samples)):
@@ -255,7 +271,13 @@ class Ring:
             self.generators.append(generator)
             kinds = frozenset(type(generator).__mro__) - {Generator, object}
             self._kinds.append(kinds.union(*map(self.kinds, generator.arguments)))
+            self._by_kinds[self._kinds[-1]].append(self._indices[generator])
         return self._indices[generator]
+
+    def spend(self, sums: int, pairs: int, products: int) -> None:
+        """Count sums of pairs of polynomials, with this many products of two terms."""
+        length = 1 + len(self.generators) // 64  # of a monomial
+        self.budget.spend((sums + 5 * pairs + products) * length)
 
     def kinds(self, poly: Poly) -> frozenset[type]:
         """Return the classes of the generators in `poly`, at any depth."""
@@ -273,11 +295,15 @@ class Ring:
 
     def involving(self, *kinds: type) -> list[int]:
         """Return the generators that are, or are functions of, one of these classes."""
-        return [i for i, found in enumerate(self._kinds) if not found.isdisjoint(kinds)]
+        return self._having(lambda found: not found.isdisjoint(kinds))
 
     def made_of(self, *kinds: type) -> list[int]:
         """Return the generators that involve these classes and no other."""
-        return [i for i, found in enumerate(self._kinds) if found.issubset(kinds)]
+        return self._having(lambda found: found.issubset(kinds))
+
+    def _having(self, test: Callable[[frozenset[type]], bool]) -> list[int]:
+        found = (indices for kinds, indices in self._by_kinds.items() if test(kinds))
+        return sorted(chain.from_iterable(found))
 
     def feature(self, sample: int, expression: Node) -> Part:
         """Return the part that stands for an expression of one row."""
@@ -330,8 +356,8 @@ def memoised(
     @wraps(function)
     def cached(ring: Ring, /, *args: Any, **_: Any) -> Any:
         key = (function, args)
-        if key not in ring.memo:
-            ring.memo[key] = function(ring, *args)  # type: ignore[call-arg]
-        return ring.memo[key]
+        if (found := ring.memo.get(key, key)) is key:
+            found = ring.memo[key] = function(ring, *args)  # type: ignore[call-arg]
+        return found
 
     return cached

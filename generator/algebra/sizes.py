@@ -1,11 +1,14 @@
 """Rational functions of the sizes n and 1/N: lowest terms, factors and poles."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
+from functools import cache, lru_cache
+from heapq import heappop, heappush
 from math import prod
+from operator import mul
 
 from .generators import Group
-from .monomials import Monomial, factors, monomial
+from .monomials import Monomial, factors, monomial, signs_of
 from .ring import InversePopulation, Poly, Ring, SampleSize, dot, memoised
 
 Factors = list[tuple[Poly, int]]
@@ -26,14 +29,21 @@ def is_rational_in_sizes(poly: Poly) -> bool:
 
 def signed_content(poly: Poly) -> Fraction:
     """Return the content, with the sign of the term that leads as n and N grow."""
-    generators = poly.ring.generators
+    lead = max(poly.terms, key=_growth(poly.ring))
+    return poly.content() * (1 if poly.terms[lead] > 0 else -1)
 
+
+@memoised
+def _growth(ring: Ring) -> Callable[[Monomial], tuple[int, int, int]]:
+    generators = ring.generators
+
+    @cache
     def rank(key: Monomial) -> tuple[int, int, int]:
         pairs = factors(key)
         small = sum(h for i, h in pairs if isinstance(generators[i], InversePopulation))
-        return -small, sum(h for _, h in pairs), -key
+        return -small, _halves(key), -key
 
-    return poly.content() * (1 if poly.terms[max(poly.terms, key=rank)] > 0 else -1)
+    return rank
 
 
 def falling_ratio(inverse: Poly, length: int) -> Poly:
@@ -44,7 +54,7 @@ def falling_ratio(inverse: Poly, length: int) -> Poly:
 def split_weights(poly: Poly) -> dict[Monomial, Poly]:
     """Return the weight of each monomial that is free of the sizes, in lowest terms."""
     ring = poly.ring
-    irrational = {index for index, halves in poly.powers() if halves % 2}
+    irrational = poly.rooted()
     rational = {
         index
         for index in ring.made_of(SampleSize, InversePopulation, Group)
@@ -61,19 +71,23 @@ def simplified(poly: Poly) -> Poly:
     return poly.ring.sum(w.shifted(key) for key, w in split_weights(poly).items())
 
 
-def as_fraction(poly: Poly, groups: Iterable[int]) -> tuple[Poly, dict[int, int]]:
+def as_fraction(poly: Poly, groups: Iterable[int]) -> tuple[Poly, Mapping[int, int]]:
     """Put `poly` over a common denominator: a whole power of each of these groups."""
-    ring = poly.ring
     pieces = poly.collect(groups)
+    multipliers, below = _common_denominator(poly.ring, tuple(pieces))
+    return dot(poly.ring, zip(multipliers, pieces.values())), below
+
+
+@memoised
+def _common_denominator(
+    ring: Ring, keys: tuple[Monomial, ...]
+) -> tuple[list[Poly], Mapping[int, int]]:
     below: dict[int, int] = {}
-    for key in pieces:
+    for key in keys:
         for index, halves in factors(key):
             below[index] = max(below.get(index, 0), -halves // 2)
     common = sum(monomial(index, 2 * count) for index, count in below.items())
-    pairs = [
-        (_multiplied_out(ring, key + common), rest) for key, rest in pieces.items()
-    ]
-    return dot(ring, pairs), below
+    return [_multiplied_out(ring, key + common) for key in keys], below
 
 
 @memoised
@@ -83,7 +97,12 @@ def _multiplied_out(ring: Ring, key: Monomial) -> Poly:
 
 
 def _groups(ring: Ring) -> list[int]:
-    return [i for i, found in enumerate(ring.generators) if isinstance(found, Group)]
+    return _groups_among(ring, len(ring.generators))
+
+
+@memoised
+def _groups_among(ring: Ring, count: int) -> list[int]:
+    return [i for i in range(count) if isinstance(ring.generators[i], Group)]
 
 
 def lowest_terms(weight: Poly) -> Poly:
@@ -120,19 +139,23 @@ def factorise(weight: Poly) -> tuple[Poly, Factors]:
     for base, base_value in _linear_factors(ring) if len(rest) > 1 else []:
         count = 0
         while value % base_value == 0 and (less := quotient(rest, base)):
-            rest, value, count = less, _fingerprint(less), count + 1
+            rest, value, count = less, value // base_value, count + 1
         if count:
             found.append((base, count))
     if len(rest) > 1:
         found += (
             irreducible_factors(rest) if _degree(rest) <= _SMALL_DEGREE else [(rest, 1)]
         )
-    denominators = [(_group_base(ring, i)[0], -k) for i, k in below.items() if k]
-    return ring.term(common, scale), found + sorted(denominators, key=_by_root)
+    return ring.term(common, scale), found + _divisors(ring, tuple(below.items()))
 
 
-def _by_root(factor: tuple[Poly, int]) -> tuple[list[int], int]:
-    return factor[0].indices(), sum(map(abs, factor[0].terms.values()))
+@memoised
+def _divisors(ring: Ring, below: tuple[tuple[int, int], ...]) -> Factors:
+    """Return the factors of a denominator, by their sizes and then their roots."""
+    found = [(_group_base(ring, index)[0], -count) for index, count in below if count]
+    return sorted(
+        found, key=lambda f: (f[0].indices(), sum(map(abs, f[0].terms.values())))
+    )
 
 
 def irreducible_factors(poly: Poly) -> Factors:
@@ -163,7 +186,8 @@ def poles(weights: Iterable[Poly], size: Poly) -> list[Fraction]:
     """Return the values of `size`, an n or a 1/N, at which a weight divides by zero."""
     ring, found = size.ring, []
     groups = _groups(ring)
-    divisors = {key for weight in weights for key in weight.collect(groups)}
+    distinct = {id(weight): weight for weight in weights}.values()
+    divisors = {key for weight in distinct for key in weight.collect(groups)}
     for index in {index for key in divisors for index, h in factors(key) if h < 0}:
         [base] = ring.generators[index].arguments
         if size and base.terms.keys() == {0, *size.terms}:
@@ -184,7 +208,12 @@ def _linear_factors(ring: Ring) -> list[tuple[Poly, int]]:
 
 
 def _degree(poly: Poly) -> int:
-    return max(sum(halves for _, halves in factors(key)) for key in poly.terms) // 2
+    return max(map(_halves, poly.terms)) // 2
+
+
+@lru_cache(1 << 16)
+def _halves(key: Monomial) -> int:
+    return sum(halves for _, halves in factors(key))
 
 
 def lowest_powers(poly: Poly) -> Monomial:
@@ -194,28 +223,33 @@ def lowest_powers(poly: Poly) -> Monomial:
 
 def _fingerprint(poly: Poly) -> int:
     """Return the numerator at a large point: a factor's value must divide it."""
-    ring = poly.ring
-    return sum(value * _at_point(ring, key) for key, value in poly.terms.items())
+    return sum(map(mul, poly.terms.values(), map(_at_point, poly.terms)))
 
 
-@memoised
-def _at_point(ring: Ring, key: Monomial) -> int:
+@lru_cache(1 << 16)
+def _at_point(key: Monomial) -> int:
     return prod((1_000_003 + 7_919 * i**2) ** (h // 2) for i, h in factors(key))
 
 
 def quotient(poly: Poly, base: Poly) -> Poly | None:
     """Return poly / base if that is a polynomial; base has coprime coefficients."""
-    lead = max(base.terms)
+    *lower, (lead, divisor) = sorted(base.terms.items())
     remainder, found = dict(poly.terms), {}
-    while remainder:
-        top = max(remainder)
-        value, left = divmod(remainder[top], base.terms[lead])
-        if left or any(halves < 0 for _, halves in factors(top - lead)):
+    pending = sorted(-key for key in remainder)  # a heap, with the highest first
+    signs = signs_of([lead, *remainder])
+    while pending:
+        top = -heappop(pending)
+        if not (whole := remainder[top]):
+            continue
+        value, shift = whole // divisor, top - lead
+        if value * divisor != whole or shift & signs:
             return None
-        found[top - lead] = value
-        for key, coefficient in base.terms.items():
-            key += top - lead
-            remainder[key] = remainder.get(key, 0) - value * coefficient
-            if not remainder[key]:
-                del remainder[key]
+        found[shift] = value
+        for key, coefficient in lower:
+            key += shift
+            if key in remainder:
+                remainder[key] -= value * coefficient
+            else:
+                remainder[key] = -value * coefficient
+                heappush(pending, -key)
     return Poly(poly.ring, found, poly.denominator)

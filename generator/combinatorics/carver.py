@@ -43,21 +43,31 @@ def falling(length: int, start: int = 0) -> Coefficients:
 def k_weight(partition: Partition) -> tuple[Coefficients, list[int]]:
     """Return the weight of a product of sample moments in k_r, divided by P(π).
 
-    It is n^q λ_π, with e_j read as (-1)^(j-1) (j-1)! / (n)_j. The result is its
-    numerator, and the j of each n - j that divides it, in lowest terms.
+    It is n^q λ_π, with e_j read as (-1)^(j-1) (j-1)! / (n)_j. That is a beta integral,
+    so the factor 1 - u of each Ψ may go if n - q stands for n. No part has weight 1.
+    The result is a numerator, and the j of each n - j that divides it, in lowest terms.
     """
     r, q = sum(map(weight, partition)), len(partition)
-    c, poles = carver(partition)[q:], []
+    c, poles = _reduced(partition), []
     top = [sum(map(mul, c, row)) for row in _k_basis(r, q)]
     value = sum(map(mul, top, _powers(r)))  # a factor's value must divide this
-    for j in range(1, r):
+    for j in range(q, r):
         if value % (_POINT - j) == 0:
             *quotient, remainder = _synthetic_division(top, j)
             if not remainder:
                 top = quotient[::-1]
                 continue
         poles.append(j)
-    return (0,) * (q - 1) + tuple(top), poles
+    return (0,) * q + tuple(top), poles
+
+
+@cache
+def _reduced(partition: Partition) -> Coefficients:
+    """Return the product of Ψ / (u (1 - u)) over the parts."""
+    if not partition:
+        return (1,)
+    own = tuple(accumulate(psi(weight(partition[0]))[1:-1]))
+    return _times(own, _reduced(partition[1:]))
 
 
 def _synthetic_division(polynomial: list[int], root: int) -> Iterator[int]:
@@ -67,10 +77,11 @@ def _synthetic_division(polynomial: list[int], root: int) -> Iterator[int]:
 
 @cache
 def _k_basis(r: int, q: int) -> list[Coefficients]:
-    """Return the coefficient of each n^k in (n)_r e_j, for j = q, ..., r - k."""
+    """Return the coefficient of each n^k in (n - q)_(r - q) e_j, for j from q up."""
+    last = r - q
     return [
-        tuple(mobius(j) * falling(r - j, j)[k] for j in range(q, r - k + 1))
-        for k in range(r - q + 1)
+        tuple(mobius(j) * falling(last - j, q + j)[k] for j in range(q, last - k + 1))
+        for k in range(last - q + 1)
     ]
 
 

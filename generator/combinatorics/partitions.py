@@ -100,6 +100,7 @@ def _factorial(part: Part) -> int:
     return prod(map(factorial, unpack(part)))
 
 
+@cache
 def mobius(blocks: int) -> int:
     """Return (-1)^(q-1) (q-1)!, the weight of a product of q moments in a cumulant."""
     return factorial(blocks - 1) if blocks % 2 else -factorial(blocks - 1)

@@ -7,7 +7,7 @@ function [π] is the same sum over distinct indices only. Both tables follow fro
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import lru_cache
 
 from .partitions import Part, Partition, selections, weight
@@ -18,16 +18,19 @@ _ROWS_KEPT = 1 << 16
 
 
 @lru_cache(_ROWS_KEPT)
-def power_to_augmented(partition: Partition) -> Row:
-    """Write the power-sum product (π) as a sum of augmented functions."""
+def power_to_augmented(partition: Partition, ordered: bool = True) -> Row:
+    """Write the power-sum product (π) as a sum of augmented functions.
+
+    Formulas inherit the order of an `ordered` row, which takes the smallest part out
+    first. Taking out the largest leaves much shorter rows to build on.
+    """
     if not partition:
         return {(): 1}
-    part = partition[0]
+    part, *others = partition if ordered else (partition[-1], *partition[:-1])
     row: dict[Partition, int] = defaultdict(int)
-    for rest, count in power_to_augmented(partition[1:]).items():
-        row[_joined(part, rest)] += count
-        for merged, ways in _mergers(part, rest):
-            row[merged] += count * ways
+    for rest, count in power_to_augmented(tuple(others), ordered).items():
+        for sigma, ways in _times(part, rest):
+            row[sigma] += count * ways
     return dict(row)
 
 
@@ -46,7 +49,7 @@ def augmented_to_power(partition: Partition, centred: bool = False) -> Row:
     if not (centred and weight(part) == 1):
         for product, count in augmented_to_power(rest, centred).items():
             row[_joined(part, product)] = count
-    for merged, ways in _mergers(part, rest):
+    for merged, ways in _times(part, rest)[1:]:
         for product, count in augmented_to_power(merged, centred).items():
             row[product] -= count * ways
     return dict(row)
@@ -70,8 +73,11 @@ def _joined(part: Part, rest: Partition) -> Partition:
     return tuple(sorted((part, *rest)))
 
 
-def _mergers(part: Part, rest: Partition) -> Iterator[tuple[Partition, int]]:
-    """Yield each result of adding `part` to one part of `rest`, and how often."""
+@lru_cache(_ROWS_KEPT)
+def _times(part: Part, rest: Partition) -> list[tuple[Partition, int]]:
+    """Return the terms of (a) [rest]: first [a, rest], then a added to each part."""
+    terms = [(_joined(part, rest), 1)]
     for other, ways in Counter(rest).items():
         at = rest.index(other)
-        yield _joined(part + other, rest[:at] + rest[at + 1 :]), ways
+        terms.append((_joined(part + other, rest[:at] + rest[at + 1 :]), ways))
+    return terms

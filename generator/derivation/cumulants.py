@@ -3,12 +3,14 @@
 This is what `exact.unbiased` gives for one cumulant, without its square tables.
 """
 
+from functools import cache
+
 from ..algebra.generators import Group, Moment
 from ..algebra.moments import central_product, cumulant, moments_in
-from ..algebra.monomials import monomial
+from ..algebra.monomials import Monomial, monomial
 from ..algebra.ring import Poly, SampleSize
 from ..combinatorics.carver import k_weight
-from ..combinatorics.partitions import partitions, set_partitions, weight
+from ..combinatorics.partitions import Partition, partitions, set_partitions, weight
 from ..language.tree import CONDITIONS, operator_of
 from .cost import partition_count
 from .formula import Formula, Term
@@ -22,12 +24,23 @@ def k_statistic(target: Poly) -> Formula | None:
         return None
     n, r = monomial(ring.index(SampleSize(top.sample))), weight(top.part)
     below = [monomial(ring.index(Group(ring.term(n) - j))) for j in range(1, r)]
+
+    @cache
+    def powers(poles: tuple[int, ...]) -> list[Monomial]:
+        """Return each power of n over these poles."""
+        divisor = sum(below[j - 1] for j in poles)
+        return [n * j - divisor for j in range(r)]
+
+    @cache
+    def fraction(shape: Partition, ways: int) -> Poly:
+        numerator, poles = k_weight(shape)
+        keys = powers(tuple(poles))
+        return Poly(ring, {key: c * ways for key, c in zip(keys, numerator) if c})
+
     terms = []
     for pi in partitions(top.part, ones=False):
-        numerator, poles = k_weight(pi)
-        key, ways = -sum(below[j - 1] for j in poles), set_partitions(pi)
-        fraction = Poly(ring, {key + n * j: c * ways for j, c in enumerate(numerator)})
-        terms.append(Term(fraction, central_product(ring, top.sample, pi)))
+        own = fraction(tuple(sorted(map(weight, pi))), set_partitions(pi))
+        terms.append(Term(own, central_product(ring, top.sample, pi)))
     return Formula(ring, (tuple(terms),), exact=True)
 
 

@@ -8,7 +8,8 @@ other way it is the estimator. This is the inversion principle (Withers, 2015).
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
-from functools import partial
+from functools import cache, partial
+from math import lcm
 
 from ..algebra.elementary import inverse_falling_ratio
 from ..algebra.generators import Moment, Raw
@@ -100,11 +101,26 @@ def to_augmented(
     """Rewrite products of raw moments in the [σ] / m^q of a set of size m = 1/source."""
     if not source:
         return products
-    pairs = defaultdict(list)
+    # This is a `dot` for each σ, without a polynomial for each entry of the table.
+    ring, [inverse] = source.ring, source.terms
+    below = lcm(*(coefficient.denominator for coefficient in products.values()))
+    sums: dict[Partition, dict[Monomial, int]] = {}
     for pi, coefficient in products.items():
-        for sigma, count in power_to_augmented(pi).items():
-            pairs[sigma].append((source ** (len(pi) - len(sigma)) * count, coefficient))
-    return {sigma: dot(source.ring, found) for sigma, found in pairs.items()}
+        row, known = power_to_augmented(pi, ordered=False), len(sums)
+        if not row.keys() <= sums.keys():
+            sums |= {sigma: {} for sigma in power_to_augmented(pi) if sigma not in sums}
+        entries = len(row) if coefficient else 0
+        ring.spend(len(sums) - known, entries, entries * len(coefficient))
+        terms = (coefficient * below).terms.items()
+        by_parts = [
+            [(key + (len(pi) - q) * inverse, value) for key, value in terms]
+            for q in range(len(pi) + 1)
+        ]
+        for sigma, count in row.items():
+            total = sums[sigma]
+            for key, value in by_parts[len(sigma)]:
+                total[key] = total.get(key, 0) + count * value
+    return {sigma: Poly(ring, total, below) for sigma, total in sums.items()}
 
 
 def from_augmented(
@@ -117,16 +133,14 @@ def from_augmented(
 ) -> Poly:
     """Read the result of `to_augmented` in the destination's products of `moments`."""
     products: dict[Partition, Poly] = {}
-    by_parts = defaultdict(list)
+    by_parts, power = defaultdict(list), cache(destination.__pow__)
     for sigma, coefficient in augmented.items():
         row = augmented_to_power(sigma, centred) if destination else {sigma: 1}
         terms = []
         for tau, count in row.items():
             if tau not in products:
                 products[tau] = moments(tau)
-            terms.append(
-                (products[tau], destination ** (len(sigma) - len(tau)) * count)
-            )
+            terms.append((products[tau], power(len(sigma) - len(tau)) * count))
         by_parts[len(sigma)].append((dot(ring, terms), coefficient))
     pairs = [
         (

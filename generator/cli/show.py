@@ -3,6 +3,7 @@
 import argparse
 import json
 
+from ..utilities.collector import collector_paused
 from .options import add_target_options, target_options
 
 HELP = "print an estimator, or the expectation of a statistic"
@@ -25,6 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_target_options(parser)
 
 
+@collector_paused()
 def run(args: argparse.Namespace) -> int:
     from ..estimator import Estimator, derive
     from ..expression import expectation
@@ -49,7 +51,7 @@ def run(args: argparse.Namespace) -> int:
     elif args.format == "latex":
         print(formula.latex())
     else:
-        print(" ".join(title.split()), formula, sep=":\n\n")
+        print(" ".join(title.split()), str(formula), sep=":\n\n")
         if formula.legend:
             print("", *formula.legend, sep="\n")
     return 0

@@ -43,7 +43,8 @@ class ExactWeights(Weights):
     shortest_falling = 3
 
     def level(self, weights: Sequence[Poly]) -> tuple[Product, list[Product]]:
-        return Product(), list(map(self._coefficient, weights))
+        known = {weight: self._coefficient(weight) for weight in dict.fromkeys(weights)}
+        return Product(), [known[weight] for weight in weights]
 
     def value(self, poly: Poly) -> Name:
         return self.block.named("c#", apply("real", self.sum(poly)))
@@ -91,7 +92,8 @@ class FloatWeights(Weights):
     """
 
     def level(self, weights: Sequence[Poly]) -> tuple[Product, list[Product]]:
-        scales, powers = zip(*map(self._factors, weights)) if weights else ((), ())
+        known = {weight: self._factors(weight) for weight in dict.fromkeys(weights)}
+        scales, powers = zip(*(known[w] for w in weights)) if weights else ((), ())
         bases = dict.fromkeys(base for own in powers for base in own)
         lowest = {base: min(own[base] for own in powers) for base in bases}
         highest = {base: max(own[base] for own in powers) for base in bases}

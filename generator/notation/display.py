@@ -1,7 +1,7 @@
 """A formula in the symbols of a textbook, and what those symbols stand for."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from fractions import Fraction
 
 from ..algebra.generators import (
@@ -13,7 +13,7 @@ from ..algebra.generators import (
     Standardised,
 )
 from ..algebra.monomials import Monomial, monomial
-from ..algebra.ring import InversePopulation, Poly, Ring, SampleSize
+from ..algebra.ring import InversePopulation, Poly, Ring, SampleSize, memoised
 from ..algebra.sizes import factorise
 from ..combinatorics.partitions import Part, unit, unpack, weight
 from ..derivation.formula import Formula, Level, Term
@@ -29,7 +29,8 @@ from ..language.tree import (
     operator_of,
     walk,
 )
-from .arrange import Arranger, Product, raised
+from ..utilities.collector import collector_paused
+from .arrange import ONE, Arranger, Product, raised
 from .layout import Layout, in_order, is_variance, standardised, subscript
 
 # The text and LaTeX of each kind of symbol: in a sample, and in the population.
@@ -60,7 +61,12 @@ class Display(Arranger):
         self.population, self.compact = population, compact
         self.definitions: dict[Name, Node] = {}  # of the symbols written so far
         self.kinds: set[str] = set()
+        # Whatever recurs is one object, which a printer then sets once.
         self._powers: dict[tuple[int, int], Product] = {}
+        self._monomials: dict[Monomial, Product] = {}
+        self._sums: dict[Poly, Node] = {}
+        self._sides: dict[Hashable, tuple[Monomial, Product]] = {}
+        self._weights: dict[Poly, Product] = {}
         constants = [g.tree for g in ring.reachable(*polys) if isinstance(g, Constant)]
         self._taken = {
             n.name for c in constants for n in walk(c) if isinstance(n, Parameter)
@@ -72,6 +78,7 @@ class Display(Arranger):
     ) -> "Display":
         return cls(formula.ring, (t.body for t in formula.terms()), population, compact)
 
+    @collector_paused()
     def formula(self, formula: Formula) -> Node:
         """Return a whole formula."""
         return apply("+", *(n for level in formula.levels for n in self.level(level)))
@@ -81,7 +88,7 @@ class Display(Arranger):
         return [self.term(term) for term in ordered(level)]
 
     def term(self, term: Term) -> Node:
-        inverse, body = _cleared(term.body)
+        inverse, body = _cleared(self.ring, term.body)
         return (self.rational(term.weight.shifted(inverse)) * self.body(body)).tree()
 
     def body(self, poly: Poly) -> Product:
@@ -91,13 +98,35 @@ class Display(Arranger):
         """Return a function of the sizes in factors, with N - 1 for 1 - 1/N."""
         if not weight:
             return Product(Fraction(0))
-        term, bases = factorise(weight)
-        cleared = []
-        for base, count in bases:
-            inverse, base = _cleared(base)
-            cleared.append((base, count))
-            term = term.shifted(inverse * count)
-        return self.weight(term, cleared)
+        if weight not in self._weights:
+            term, bases = factorise(weight)
+            over, above = self._side(tuple(pair for pair in bases if pair[1] > 0))
+            under, below = self._side(tuple(pair for pair in bases if pair[1] < 0))
+            product = self.factored(term.shifted(over + under))
+            self._weights[weight] = product * above * below
+        return self._weights[weight]
+
+    def _side(self, bases: tuple[tuple[Poly, int], ...]) -> tuple[Monomial, Product]:
+        """Return one side of a fraction as a power of 1/N, and the rest."""
+        if not (side := self._sides.get(bases)):
+            inverses, cleared = 0, []
+            for base, count in bases:
+                inverse, base = _cleared(self.ring, base)
+                cleared.append((base, count))
+                inverses += inverse * count
+            side = self._sides[bases] = inverses, self.powers(cleared)
+        return side
+
+    def sum(self, poly: Poly) -> Node:
+        if poly not in self._sums:
+            self._sums[poly] = super().sum(poly)
+        return self._sums[poly]
+
+    def monomial(self, key: Monomial, scale: Fraction = ONE) -> Product:
+        if key not in self._monomials:
+            self._monomials[key] = super().monomial(key)
+        product = self._monomials[key]
+        return product if scale is ONE else Product(scale, product.above, product.below)
 
     def power(self, index: int, halves: int) -> Product:
         if (index, halves) not in self._powers:
@@ -237,15 +266,15 @@ class Display(Arranger):
         return [line for kind, line in lines.items() if kind in self.kinds] + features
 
 
-def _cleared(poly: Poly) -> tuple[Monomial, Poly]:
+@memoised
+def _cleared(ring: Ring, poly: Poly) -> tuple[Monomial, Poly]:
     """Take out the factors 1/N, of sums too: x/N2 + y/N1 leaves N1 x + N2 y."""
-    ring = poly.ring
 
     def image(index: int, halves: int) -> Poly:
         generator = ring.generators[index]
         if halves % 2 or not isinstance(generator, Group):
             return ring(generator, halves)
-        inverse, base = _cleared(generator.base)
+        inverse, base = _cleared(ring, generator.base)
         return ring(Group(base), halves).shifted(inverse * (halves // 2))
 
     if InversePopulation not in ring.kinds(poly):

@@ -2,8 +2,9 @@
 
 import re
 from fractions import Fraction
+from functools import lru_cache
 
-from ..language.printer import ATOM, OR, POWER, PRODUCT, SIGN, Printed, Printer
+from ..language.printer import ATOM, OR, POWER, SIGN, Printed
 from ..language.tree import (
     Apply,
     Name,
@@ -18,7 +19,8 @@ from ..language.tree import (
     operator_of,
     walk,
 )
-from .text import falling_factors, summands
+from ..utilities.collector import collector_paused
+from .text import OncePrinter, falling_factors
 
 _BREAK = "\0"  # marks where a line may end
 _SHORT = 32  # the width, in digits, of the widest bracket that is never broken
@@ -50,6 +52,7 @@ _WIDTHS = {
     "N": 1.8,
     "n": 1.2,
 }
+_DIGITS = bytes.maketrans(b"123456789", b"0" * 9)  # which are all of one width
 _ESCAPES = {
     "\\": r"\textbackslash{}",
     "^": r"\textasciicircum{}",
@@ -78,7 +81,21 @@ def _name(name: str) -> str:
 
 def _width(latex: str) -> float:
     """Estimate the typeset width, in digits."""
-    tokens = iter(re.findall(r"\\[a-zA-Z]+|\\.|[^ \0]", latex))
+    return _measured(latex.encode().translate(_DIGITS))
+
+
+def _is_wider(latex: str, limit: float) -> bool:
+    """Compare the width with a limit, without measuring all of a long sum."""
+    least = -1.0  # to be clear of rounding
+    for piece in latex.split(_BREAK, _SHORT):
+        if (least := least + _width(piece)) > limit:
+            return True
+    return _width(latex) > limit
+
+
+@lru_cache(1 << 14)
+def _measured(latex: bytes) -> float:
+    tokens = iter(re.findall(r"\\[a-zA-Z]+|\\.|[^ \0]", latex.decode()))
 
     def group() -> float:
         return sum(map(item, iter(lambda: next(tokens, "}"), "}")))
@@ -98,22 +115,19 @@ def _whole(latex: str) -> str:
 
 
 def _joined(texts: list[str]) -> str:
-    result = texts[0] if texts else "1"
-    for before, text in zip(texts, texts[1:]):
+    result = before = texts[0] if texts else "1"
+    for text in texts[1:]:
         # Two bars side by side would read as the mean of a product.
-        bars = before.startswith(r"\overline") and text.startswith(r"\overline")
+        bars = text.startswith(r"\overline") and before.startswith(r"\overline")
         result += (r" \cdot " if text[0].isdigit() else r"\," if bars else " ") + text
+        before = text
     return result
 
 
-class _Latex(Printer):
-    def __init__(self) -> None:
-        # A product measures its factors before it sets them, at every depth.
-        self._known: dict[int, tuple[Node, Printed]] = {}
-
+class _Latex(OncePrinter):
     def bracketed(self, text: str) -> str:
         tall = r"\frac" in text
-        if _width(text) > _SHORT:
+        if _is_wider(text, _SHORT):
             return rf"\biggl({text}\biggr)" if tall else rf"\bigl({text}\bigr)"
         return rf"\left({_whole(text)}\right)" if tall else f"({_whole(text)})"
 
@@ -121,14 +135,11 @@ class _Latex(Printer):
         return _whole(self(node))
 
     def printed(self, node: Node) -> Printed:
-        match node:
-            case Name(name, latex):
-                return latex or _name(name), ATOM
-            case Parameter(name) | Size(name) | Variable(name):
-                return _name(name), ATOM
-        if id(node) not in self._known:
-            self._known[id(node)] = node, super().printed(node)
-        return self._known[id(node)][1]
+        if isinstance(node, Name):
+            return node.latex or _name(node.name), ATOM
+        if isinstance(node, (Parameter, Size, Variable)):
+            return _name(node.name), ATOM
+        return super().printed(node)
 
     def number(self, value: Fraction) -> Printed:
         if value.denominator == 1:
@@ -136,24 +147,29 @@ class _Latex(Printer):
         return rf"\frac{{{value.numerator}}}{{{value.denominator}}}", SIGN
 
     def sum(self, terms: tuple[Node, ...]) -> str:
-        texts = [self(term, PRODUCT) for term in summands(apply("+", *terms))]
-        signed = (f" - {t[1:]}" if t.startswith("-") else f" + {t}" for t in texts[1:])
-        return _BREAK.join([texts[0], *signed])
+        return _BREAK.join(self.signed(terms))
 
     def product(self, factors: tuple[Node, ...]) -> str:
         """Put the weight in a fraction, and moments and long sums beside it."""
-        above = [f for f in factors if operator_of(f) != "inv" and f != number(1)]
+        above: list[Node] = []
         below: list[Node] = []
-        for divisor in (children(f)[0] for f in factors if operator_of(f) == "inv"):
-            below += children(divisor) if operator_of(divisor) == "*" else [divisor]
-        for divisor in [f for f in below if _width(self(f)) > 2 * _SHORT]:
+        shown = []
+        for factor in factors:
+            if type(factor) is Apply and factor.op == "inv":
+                [divisor] = factor.args
+                below += children(divisor) if operator_of(divisor) == "*" else [divisor]
+            elif (text := self(factor, SIGN)) != "1":
+                above.append(factor)
+                shown.append(text)
+        if not below:
+            return _joined(shown)
+        for divisor in [f for f in below if _is_wider(self(f), 2 * _SHORT)]:
             below.remove(divisor)
             above.append(_reciprocal(divisor))
         if not below:
             return self.side(above, bare=False)
-        texts = {f: self(f) for f in above}
         inside = [
-            f for f in above if _width(texts[f]) <= _SHORT and r"\frac" not in texts[f]
+            f for f in above if not (_is_wider(self(f), _SHORT) or r"\frac" in self(f))
         ]
         sized = any(map(_is_sized, inside))
         if sized or _width(self.side(inside)) > _SHORT / 2:
@@ -179,7 +195,8 @@ class _Latex(Printer):
 
     def call(self, name: str, args: tuple[Node, ...]) -> Printed:
         if name == "falling":
-            first, second, *_, last = (self(f, ATOM) for f in falling_factors(*args))
+            run = falling_factors(*args)
+            first, second, last = (self(run[at], ATOM) for at in (0, 1, -1))
             return rf"{first}{second}\cdots{last}", SIGN
         inner = ", ".join(map(self, args))
         if name == "sqrt" and _width(inner) <= _SHORT:
@@ -213,11 +230,13 @@ def _is_weight(node: Node) -> bool:
     return not any(isinstance(part, (Name, Parameter, Variable)) for part in walk(node))
 
 
+@collector_paused()
 def latex_terms(tree: Node) -> list[list[str]]:
     """Return each term of a formula, with its sign, in pieces that can end a line."""
     terms: list[list[str]] = []
+    printer = _Latex()
     for term in children(tree) if _is_sum(tree) else [tree]:
-        text = _Latex()(term)
+        text = printer(term)
         if terms:
             text = f" - {text[1:]}" if text.startswith("-") else f" + {text}"
         terms.append(text.split(_BREAK))

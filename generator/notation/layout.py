@@ -67,19 +67,25 @@ def rank(ring: Ring, index: int) -> tuple[int, ...]:
 
 def in_order(ring: Ring, keys: Iterable[Monomial]) -> list[Monomial]:
     """Sort monomials: the heaviest moments first, and then by falling powers."""
-    rows = {key: dict(factors(key)) for key in keys}
+    rows = {key: factors(key) for key in keys}
+    if len(rows) < 2:
+        return list(rows)
     indices = sorted(
-        {i for row in rows.values() for i in row}, key=lambda i: rank(ring, i)
+        {i for row in rows.values() for i, _ in row}, key=lambda i: rank(ring, i)
     )
-    # 1/N counts as a negative power of N.
-    signs = {
-        i: 1 if isinstance(ring.generators[i], InversePopulation) else -1
-        for i in indices
+    # With its slots in this order, a monomial sorts as an int. 1/N is a power of N.
+    places = {
+        i: monomial(at, 1 if isinstance(ring.generators[i], InversePopulation) else -1)
+        for at, i in enumerate(indices)
     }
-    return sorted(
-        rows,
-        key=lambda key: [signs[i] * rows[key].get(i, 0) for i in reversed(indices)],
-    )
+
+    def reordered(key: Monomial) -> int:
+        total = 0
+        for index, halves in rows[key]:
+            total += places[index] * halves
+        return total
+
+    return sorted(rows, key=reordered)
 
 
 def standardised(body: Poly, roots: bool = True) -> Poly:
@@ -94,6 +100,8 @@ def standardised(body: Poly, roots: bool = True) -> Poly:
         if isinstance(generator, Moment) and is_variance(generator):
             if halves < 0 or halves % 2:
                 scales[generator.sample, generator.part // 2] = index
+    if not scales:
+        return body
     changes = {}
     for index in body.indices():
         moment = ring.generators[index]

@@ -37,17 +37,28 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
 }
 
 
-def as_sympy(node: Node) -> Any:
+def as_sympy(tree: Node) -> Any:
     """Return the sympy expression of a displayed formula."""
+    known: dict[int, tuple[Node, Any]] = {}  # a node that is shared is built once
+
+    def built(node: Node) -> Any:
+        if id(node) not in known:
+            known[id(node)] = node, _expression(node, built)
+        return known[id(node)][1]
+
+    return built(tree)
+
+
+def _expression(node: Node, built: Callable[[Node], Any]) -> Any:
     match node:
         case Number(value):
             return sympy.Rational(value.numerator, value.denominator)
         case Name(name) | Parameter(name) | Size(name) | Variable(name):
             return sympy.Symbol(name)
         case Apply("falling", args):
-            return sympy.Mul(*map(as_sympy, falling_factors(*args)))
+            return sympy.Mul(*map(built, falling_factors(*args)))
         case Apply(op, (left, right)) if op in COMPARISONS:
-            return _indicator(sympy.Rel(as_sympy(left), as_sympy(right), op))
+            return _indicator(sympy.Rel(built(left), built(right), op))
         case Apply(op, args):
-            return (_OPERATIONS.get(op) or getattr(sympy, op))(*map(as_sympy, args))
+            return (_OPERATIONS.get(op) or getattr(sympy, op))(*map(built, args))
     raise AssertionError(f"{node} has no sympy form")

@@ -25,16 +25,12 @@ def run(args: argparse.Namespace) -> int:
     results = []
     with progress_line() as progress:
 
-        def say(line: object) -> None:
-            progress("")
-            print(line, flush=True)
-
         def notice(path: Path, verb: str) -> None:
-            say(f"{path}: {verb} this file, which runs its code")
+            print(f"{path}: {verb} this file, which runs its code", flush=True)
 
         for path in args.modules:
             for outcome in outcomes(path, progress, partial(notice, path)):
-                say(outcome)
+                print(outcome, flush=True)
                 results.append(outcome.passed)
     words = {True: "verified", None: "not fully checked", False: "failed"}
     counts = (f"{results.count(k)} {word}" for k, word in words.items() if k in results)

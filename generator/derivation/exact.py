@@ -102,8 +102,9 @@ def to_augmented(
     if not source:
         return products
     # This is a `dot` for each σ, without a polynomial for each entry of the table.
-    ring, [inverse] = source.ring, source.terms
+    ring, [(inverse, top)] = source.ring, source.terms.items()
     below = lcm(*(coefficient.denominator for coefficient in products.values()))
+    below *= source.denominator ** max(map(len, products), default=0)
     sums: dict[Partition, dict[Monomial, int]] = {}
     for pi, coefficient in products.items():
         row, known = power_to_augmented(pi, ordered=False), len(sums)
@@ -113,8 +114,11 @@ def to_augmented(
         ring.spend(len(sums) - known, entries, entries * len(coefficient))
         terms = (coefficient * below).terms.items()
         by_parts = [
-            [(key + (len(pi) - q) * inverse, value) for key, value in terms]
-            for q in range(len(pi) + 1)
+            [
+                (key + k * inverse, c * top**k // source.denominator**k)
+                for key, c in terms
+            ]
+            for k in range(len(pi), -1, -1)
         ]
         for sigma, count in row.items():
             total = sums[sigma]

@@ -53,6 +53,7 @@ class Expression:
         """The formula as a sympy expression."""
         from .notation.symbolic import as_sympy
 
+        cost.expect_written(self._formula, cost.SYMPY)
         return as_sympy(self._displayed[0])
 
     @property

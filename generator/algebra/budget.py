@@ -1,4 +1,4 @@
-"""The limit on the work of one derivation."""
+"""The limit on the work of deriving one formula, and of writing it out."""
 
 import math
 
@@ -16,6 +16,8 @@ class Budget:
     def __init__(self, limit: float | None = None) -> None:
         self.limit = limits.COST if limit is None else limit
         self.spent = 0
+        self._allowed = self.limit
+        self._derived: int | None = None  # the steps that the finished formula took
 
     def expect(self, steps: float) -> None:
         """Refuse unless there is room for this many more steps."""
@@ -33,5 +35,12 @@ class Budget:
         self.spent += steps
 
     def lift(self) -> None:
-        """Remove the limit, so that a finished formula can always be printed."""
+        """End the running count: a finished formula is held to `expect_output` alone."""
         self.limit = math.inf
+        if self._derived is None:
+            self._derived = self.spent
+
+    def expect_output(self, steps: float) -> None:
+        """Refuse unless the derivation left room for this. Outputs do not add up."""
+        derived = self.spent if self._derived is None else self._derived
+        Budget(self._allowed).expect(derived + steps)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from ..combinatorics.partitions import unit
+from ..derivation.cost import expect_compiled
 from ..language.tree import Name, Node, Parameter, apply, number, walk
 from .builder import Builder
 from .plan import Case, Function
@@ -78,6 +79,7 @@ def kernel_of(
 ) -> Kernel:
     """Return a case's kernel, which gives `parameters` these names and avoids `taken`."""
     formula = case.levels()
+    expect_compiled(formula, style.exact_sizes)
     block = Block(Names([*taken, *parameters.values()]), style.width)
     builder = Builder(formula, style, block, parameters)
     levels, terms = list(formula.levels), []

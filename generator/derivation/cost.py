@@ -1,4 +1,4 @@
-"""Estimates of what a derivation will cost, made before it starts."""
+"""Estimates of what deriving or writing out a formula will cost, made beforehand."""
 
 from math import comb, prod
 
@@ -7,8 +7,18 @@ from ..algebra.moments import moments_in
 from ..algebra.monomials import factors
 from ..algebra.ring import Poly, Ring
 from ..combinatorics.partitions import Part, count_partitions, subparts, unpack, weight
+from ..utilities import limits
+from .formula import Formula
 
 PER_TERM = 100  # each term of a target is later rewritten, simplified and printed
+
+# What each term of a finished formula costs, by what is made of it.
+PRINTING = 100
+SYMPY = 500
+_COMPILING = 500  # with the linker, and black or Python's compiler
+_FLOAT_WEIGHT_TERM = 1_000  # more, to arrange it so that it keeps its digits
+_FLOAT_WEIGHT = 3_000  # more, for a line of factors that black must break
+_EVALUATING = 100  # in mpmath
 
 _COUNTABLE = 1_100  # subparts; with more, even counting the partitions is slow
 
@@ -80,3 +90,32 @@ def expect_series(
         poly.ring.budget.expect(copies * coefficients * brackets * each)
     else:
         poly.ring.budget.expect(len(poly) * count_partitions(min(top, 200)) * degree)
+
+
+def expect_written(formula: Formula, per_term: int) -> None:
+    """Refuse to write out a formula with too many terms."""
+    formula.ring.budget.expect_output(per_term * _length(formula))
+
+
+def expect_compiled(formula: Formula, exact_sizes: bool) -> None:
+    """Refuse to compile a formula with too many terms. Weights in floats cost more."""
+    steps = _COMPILING * _length(formula)
+    if not exact_sizes:
+        weights = [term.weight for term in formula.terms()]
+        steps += _FLOAT_WEIGHT * len(weights)
+        steps += _FLOAT_WEIGHT_TERM * sum(map(len, set(weights)))
+    formula.ring.budget.expect_output(steps)
+
+
+def is_quick_to_evaluate(formula: Formula) -> bool:
+    """Say whether a value is worth waiting for. No `max_cost` may change a module."""
+    terms = sum(len(term.weight) + len(term.body) for term in formula.terms())
+    return _EVALUATING * terms <= limits.COST // 10
+
+
+def _length(formula: Formula) -> int:
+    """Count the terms of a formula at every depth, and of equal weights only once."""
+    bodies = [term.body for term in formula.terms()]
+    weights = {term.weight for term in formula.terms()}
+    inner = [poly for g in formula.ring.reachable(*bodies) for poly in g.arguments]
+    return len(bodies) + sum(map(len, [*bodies, *weights, *inner]))

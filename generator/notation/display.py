@@ -16,6 +16,7 @@ from ..algebra.monomials import Monomial, monomial
 from ..algebra.ring import InversePopulation, Poly, Ring, SampleSize, memoised
 from ..algebra.sizes import factorise
 from ..combinatorics.partitions import Part, unit, unpack, weight
+from ..derivation import cost
 from ..derivation.formula import Formula, Level, Term
 from ..language.printer import unparse
 from ..language.tree import (
@@ -80,7 +81,8 @@ class Display(Arranger):
 
     @collector_paused()
     def formula(self, formula: Formula) -> Node:
-        """Return a whole formula."""
+        """Return a whole formula, unless printing it would cost too much."""
+        cost.expect_written(formula, cost.PRINTING)
         return apply("+", *(n for level in formula.levels for n in self.level(level)))
 
     def level(self, level: Level) -> list[Node]:

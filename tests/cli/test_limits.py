@@ -53,6 +53,36 @@ def test_the_limit_on_cost_can_be_raised():
 
 
 @pytest.mark.parametrize(
+    "output",
+    [
+        str,
+        lambda estimator: estimator.latex(),
+        lambda estimator: estimator.expr,
+        lambda estimator: estimator.compile(),
+        lambda estimator: estimator.source(backend="plain"),
+        lambda estimator: estimator.source(backend="c"),
+    ],
+)
+def test_the_limit_counts_each_output(output):
+    derived = lowbias.derive("exp(mean(x))", 8, max_cost=8e3)
+    with pytest.raises(lowbias.LowbiasError, match="--max-cost"):
+        output(derived)
+    assert output(lowbias.derive("exp(mean(x))", 8, max_cost=1e6))
+
+
+def test_outputs_do_not_add_up():
+    estimator = lowbias.derive("cumulant(x, 10)", max_cost=1e5)
+    assert len({estimator.source() for _ in range(4)}) == 1
+
+
+def test_a_costly_example_is_left_out_whatever_the_limit(monkeypatch):
+    estimator = lowbias.derive("sd(x)", 6, max_cost=1e9)
+    assert ">>> value" in estimator.source()
+    monkeypatch.setattr("lowbias.utilities.limits.COST", 10_000)
+    assert ">>> value" not in estimator.source()
+
+
+@pytest.mark.parametrize(
     "code, absent",
     [
         (

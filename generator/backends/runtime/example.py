@@ -3,6 +3,7 @@
 import mpmath
 
 from ...codegen.plan import Case, Function
+from ...derivation.cost import is_quick_to_evaluate
 from ...derivation.evaluation import level_terms
 from ..python.signature import Signature, takes_population
 from .printers import Flavour
@@ -25,6 +26,8 @@ def example(function: Function, names: Signature, flavour: Flavour) -> list[str]
     rows = max(5, *function.min_sizes(case))
     guarded = entry.options.bound is not None or entry.options.smallest_term
     if guarded or len(variables) > len(COLUMNS) or rows > len(COLUMNS[0]):
+        return []
+    if not is_quick_to_evaluate(case.formula):
         return []
     data = {name: list(column[:rows]) for name, column in zip(variables, COLUMNS)}
     listed = entry.family and entry.family.data

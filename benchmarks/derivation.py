@@ -1,13 +1,15 @@
-"""Time and memory of derivations and of refusals, each in a fresh process.
+"""Time and memory of deriving, printing and refusing, each in a fresh process.
 
 The peer of the same run is sympy, merely writing the 14th moment in cumulants. Imports
 are left out, and the time is the processor's: the least of three runs.
 """
 
+import os
 import resource
 import subprocess
 import sys
 import time
+from contextlib import redirect_stdout
 from pathlib import Path
 
 from timing import head, row
@@ -19,6 +21,7 @@ from lowbias.combinatorics.coefficients import s_coefficients
 DERIVE = lowbias.derive
 GENERATED = Path(__file__).parent.parent / "generated"
 MEANS = " + ".join(f"mean(x{i})" for i in range(10))
+TEN = f"cumulant([{', '.join('abcdefghij')}], {[1] * 10})"
 
 
 def sympy_peer():
@@ -35,8 +38,9 @@ def derivation(target, order=None):
 
 def command(*arguments, status):
     def run():
-        if main(arguments) != status:
-            raise SystemExit(f"{arguments} did not exit with {status}")
+        with open(os.devnull, "w") as sink, redirect_stdout(sink):
+            if main(arguments) != status:
+                raise SystemExit(f"{arguments} did not exit with {status}")
 
     return lambda: run
 
@@ -54,6 +58,12 @@ CASES = {
     "`skewness`, order 7": derivation("skewness(x)", 7),
     "`corr`, order 5": derivation("corr(x, y)", 5),
     "S_1 to S_20": lambda: lambda: [s_coefficients(i) for i in range(1, 21)],
+    "`show` a cumulant of 10 variables": command("show", TEN, status=0),
+    "`show` finite k24": command("show", "cumulant(x, 24)", "--finite", status=0),
+    "`show` k40 in LaTeX": command(
+        "show", "cumulant(x, 40)", "--format=latex", status=0
+    ),
+    "derive and compile k30": lambda: lambda: DERIVE("cumulant(x, 30)").compile(),
     "refuse `cumulant(x, 500)`": command("show", "cumulant(x, 500)", status=2),
     "refuse a sum of 10 means to the power 12": command(
         "show", f"({MEANS})**12", status=2

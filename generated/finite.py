@@ -7672,9 +7672,9 @@ class _Wide(np.lib.mixins.NDArrayOperatorsMixin):
             far = (abs(x) > 700) & (abs(x) < 1e8)
             whole = np.where(far, x // math.log(2), 0)
             return _Wide(np.exp(x - whole * math.log(2)), whole)
-        if ufunc is np.log:
+        if ufunc in (np.log, np.log2, np.log10):
             unit = np.where(abs(a.exponent) > 1000, a.exponent, 0)
-            return _Wide(np.log(a.floats(unit)) + unit * math.log(2))
+            return _Wide(ufunc(a.floats(unit)) + unit * ufunc(2.0))
         if ufunc in (np.minimum, np.maximum):
             first = (a < b if ufunc is np.minimum else a > b) | np.isnan(a.fraction)
             pairs = (a.fraction, b.fraction), (a.exponent, b.exponent)

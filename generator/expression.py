@@ -8,7 +8,7 @@ from .algebra.ring import Poly
 from .derivation import cost
 from .derivation.brackets import Brackets
 from .derivation.brackets import von_mises as derivative
-from .derivation.driver import over_samples, population_formula
+from .derivation.driver import population_formula
 from .derivation.formula import Formula, Term
 from .derivation.lowering import lower
 from .derivation.methods import check_closed, degree_of
@@ -58,8 +58,9 @@ class Expression:
 
     @property
     def symbols(self) -> dict[str, str]:
-        """What each moment in `expr` stands for, in the target language."""
-        definitions = self._displayed[1].definitions
+        """What each moment in `expr` stands for, in the target language; and each step."""
+        display = self._displayed[1]
+        definitions = display.definitions | display.steps
         return {symbol.name: unparse(tree) for symbol, tree in definitions.items()}
 
     @property
@@ -69,10 +70,16 @@ class Expression:
 
     def latex(self) -> str:
         """Return the formula for math mode; a long one needs amsmath."""
-        return as_latex(self._displayed[0])
+        return as_latex(self._displayed[0], steps=self._displayed[1].steps)
 
     def __str__(self) -> str:
-        return "\n".join(text_lines(self._displayed[0]))
+        tree, display = self._displayed
+        steps = [
+            f"{name.name} = " + "\n        ".join(text_lines(step, 74))
+            for name, step in display.steps.items()
+        ]
+        where = ["where " + ",\n      ".join(steps)] if steps else []
+        return "\n".join([*text_lines(tree), *where])
 
     def __repr__(self) -> str:
         return str(self)
@@ -107,7 +114,7 @@ def expectation(
     """
     options = Options.of(order, form, finite, samples, parameters, max_cost=max_cost)
     target = read_target(statistic, options, statistic=True)
-    mean = over_samples(target, "sampling_mean")
+    mean = target.inside("sampling_mean")
     return Expression(population_formula(mean, options.order))
 
 

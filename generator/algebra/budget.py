@@ -2,7 +2,7 @@
 
 import math
 
-from ..errors import LowbiasError
+from ..errors import TooCostly
 from ..utilities import limits
 
 
@@ -10,12 +10,13 @@ class Budget:
     """Counts steps, each about one product of two terms.
 
     A stage states its estimated cost before it starts, so that a hopeless request is
-    refused at once. The running count stops what the estimates miss.
+    refused at once. The running count stops what the estimates miss. A caller that has
+    another way may set a lower `patience`, which only the running count is held to.
     """
 
     def __init__(self, limit: float | None = None) -> None:
         self.limit = limits.COST if limit is None else limit
-        self.spent = 0
+        self.spent, self.patience = 0, math.inf
         self._allowed = self.limit
         self._derived: int | None = None  # the steps that the finished formula took
 
@@ -23,7 +24,7 @@ class Budget:
         """Refuse unless there is room for this many more steps."""
         if self.spent + steps > self.limit:
             needed = min(self.spent + steps, 10**300)
-            raise LowbiasError(
+            raise TooCostly(
                 f"this derivation would cost at least {float(needed):.1e} steps, past "
                 f"the limit of {self.limit:.1e}. Lower the order or the weight, or "
                 "raise the limit with --max-cost (max_cost in Python and in specs)."
@@ -33,12 +34,18 @@ class Budget:
         """Count work that is about to be done."""
         self.expect(steps)
         self.spent += steps
+        if self.spent > self.patience:
+            raise TooCostly(f"this takes more than {self.patience:.1e} steps")
 
     def lift(self) -> None:
         """End the running count: a finished formula is held to `expect_output` alone."""
-        self.limit = math.inf
+        self.limit = self.patience = math.inf
         if self._derived is None:
             self._derived = self.spent
+
+    def waive(self) -> None:
+        """Allow any output, for a formula whose module has already been written."""
+        self._allowed = math.inf
 
     def expect_output(self, steps: float) -> None:
         """Refuse unless the derivation left room for this. Outputs do not add up."""

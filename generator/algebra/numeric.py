@@ -8,7 +8,7 @@ from typing import Any
 import mpmath
 
 from ..combinatorics.partitions import unpack, weight
-from .generators import Function, Group, Moment
+from .generators import STEPS, Function, Group, Moment
 from .monomials import factors
 from .ring import Generator, InversePopulation, Poly, SampleSize
 
@@ -25,6 +25,8 @@ def term_values(poly: Poly, leaf: Callable[[Generator], Any]) -> list[Any]:
         match generator := poly.ring.generators[index]:
             case Group(base):
                 return mpmath.fsum(terms(base))
+            case Function(name, (argument, *_)) if name in STEPS:
+                return mpmath.fsum(terms(argument))
             case Function(name, args):
                 return getattr(mpmath, name)(*(mpmath.fsum(terms(a)) for a in args))
         return mpmath.mpmathify(leaf(generator))

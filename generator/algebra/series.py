@@ -83,7 +83,7 @@ class Series:
         head = function(name, self[0])
         if not any(self.terms[1:]):
             return Series.of([head], len(self))
-        slope = _DERIVATIVES[name](Series(self.terms[:-1]))
+        slope = DERIVATIVES[name](Series(self.terms[:-1]))
         rate = Series(tuple(term * k for k, term in enumerate(self.terms))[1:])
         steps = enumerate((slope * rate).terms, 1)
         return Series((head, *(term * Fraction(1, k) for k, term in steps)))
@@ -106,7 +106,7 @@ def sum_of_products(pairs: list[tuple[Series, Series]]) -> Series:
     )
 
 
-_DERIVATIVES: dict[str, Callable[[Series], Series]] = {
+DERIVATIVES: dict[str, Callable[[Series], Series]] = {
     "exp": lambda a: a.apply("exp"),
     "log": lambda a: a**-1,
     "sin": lambda a: a.apply("cos"),

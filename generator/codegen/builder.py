@@ -1,16 +1,24 @@
 """From a formula to its program: what to name, and where a division needs a guard."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from math import gcd, lcm
 
-from ..algebra.generators import Constant, Function, Group, Moment, Standardised
+from ..algebra.generators import (
+    PIVOT,
+    STEPS,
+    Constant,
+    Function,
+    Group,
+    Moment,
+    Standardised,
+)
 from ..algebra.monomials import Monomial, factors, monomial
-from ..algebra.ring import InversePopulation, Poly, SampleSize
+from ..algebra.ring import InversePopulation, Poly, Ring, SampleSize
 from ..algebra.sizes import is_rational_in_sizes
 from ..combinatorics.partitions import Part, unit, unpack, weight
 from ..derivation.formula import Formula, Level
-from ..language.functions import ELEMENTARY
+from ..language.functions import ELEMENTARY, LOGARITHMS
 from ..language.tree import (
     Name,
     Node,
@@ -29,23 +37,23 @@ from .program import Block, Load, Style
 from .weights import ExactWeights, FloatWeights
 
 _MANY_TERMS = 12  # in a level with more, powers get names of their own
+_COLLINEAR = 10**12  # a variance over what is left of it; about 64 snaps
 _FLATTENING = ("atan", "tanh", "asinh", "acosh")  # far out, their slope is below 1/|a|
 
 
-def _is_irrational(poly: Poly) -> bool:
-    for index, halves in poly.powers():
-        generator = poly.ring.generators[index]
-        if halves % 2 or isinstance(generator, Function):
-            return True
-        if isinstance(generator, Constant):
-            for node in walk(generator.tree):
-                if operator_of(node) in (*ELEMENTARY, "probit"):
-                    return True
-                if operator_of(node) == "**" and _is_general_power(node):
-                    return True
-        if any(map(_is_irrational, generator.arguments)):
-            return True
-    return False
+def _is_irrational(ring: Ring, polys: Sequence[Poly]) -> bool:
+    generators = ring.reachable(*polys)
+    inner = (poly for generator in generators for poly in generator.arguments)
+    if any(halves % 2 for poly in (*polys, *inner) for _, halves in poly.powers()):
+        return True
+    nodes = (n for g in generators if isinstance(g, Constant) for n in walk(g.tree))
+    return any(
+        isinstance(g, Function) and g.name not in STEPS for g in generators
+    ) or any(
+        operator_of(node) in (*ELEMENTARY, "probit")
+        or (operator_of(node) == "**" and _is_general_power(node))
+        for node in nodes
+    )
 
 
 def _is_general_power(node: Node) -> bool:
@@ -69,7 +77,7 @@ class Builder(Arranger):
         super().__init__(formula.ring)
         self.style, self.block, self.parameters = style, block, parameters
         self.display = Display.of(formula)
-        self.rational = not any(_is_irrational(t.body) for t in formula.terms())
+        self.rational = not _is_irrational(self.ring, [t.body for t in formula.terms()])
         weights = ExactWeights if style.exact_sizes else FloatWeights
         self.weights = weights(self.ring, block)
         self.singular = self._names_powers = False
@@ -202,9 +210,23 @@ class Builder(Arranger):
                 return self.weights.value(base)
             case Group(base):
                 return named("g#", self._snapped(base))
+            case Function(name, (argument, *before)) if name in STEPS:
+                step = named("g#", self.factored(argument).tree())
+                return self._pivot(step, *before) if name == PIVOT else step
             case Function(name, args):
                 return named(f"{name}#", self._function(name, *args))
         raise AssertionError(f"{generator} is never part of a finished formula")
+
+    def _pivot(self, left: Name, variance: Poly) -> Name:
+        """Take what a regression leaves of a variance for 0, if it may be rounding."""
+        before = self.factored(variance).tree()
+        if self.style.guards_poles:
+            kept = apply("snap", left, apply("*", number(64), before))
+        else:
+            kept = apply(
+                "*", left, apply(">", apply("*", number(_COLLINEAR), left), before)
+            )
+        return self.block.named("pivot#", kept)
 
     def _function(self, name: str, argument: Poly, *exponent: Poly) -> Node:
         self.singular |= name in ("log", "power", "atanh")
@@ -222,7 +244,7 @@ class Builder(Arranger):
     def _of_parameters(self, node: Node) -> Node:
         """Return an expression of parameters that has no value at a pole."""
         op, args = operator_of(node), tuple(map(self._of_parameters, children(node)))
-        if op in ("inv", "log"):
+        if op in ("inv", "log", *LOGARITHMS):
             return apply(op, self._nonzero(*args))
         if op == "**" and _is_general_power(node):
             self.singular = True
@@ -273,7 +295,7 @@ class Builder(Arranger):
                 return self._sigmas(sample, part, 1).tree()
             case Standardised(_, part) if any(e % 2 for e in unpack(part)):
                 return number(1)
-            case Function(name, (argument,)) if name not in ("exp", "cosh"):
+            case Function(name, (argument,)) if name not in ("exp", "cosh", *STEPS):
                 size = self._magnitude(argument)
                 if name != "log" and name not in _FLATTENING:
                     return size

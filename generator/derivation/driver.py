@@ -3,13 +3,12 @@
 import math
 from dataclasses import replace
 
-from ..algebra.budget import Budget
 from ..algebra.generators import STEPS, Asymptotic, Function
 from ..algebra.moments import is_polynomial
 from ..algebra.ring import InversePopulation, Poly, Ring, SampleSize
-from ..errors import LowbiasError, TooCostly
+from ..errors import LowbiasError
 from ..language.functions import SAMPLING
-from ..language.target import Target
+from ..language.target import Target, is_over_samples, is_polynomial_in_moments
 from ..language.tree import (
     Size,
     children,
@@ -45,29 +44,25 @@ def derive_formula(target: Target, patience: float = math.inf) -> Formula:
     """
     options = target.options
     ring = Ring(target.samples, options.finite, options.max_cost)
-    ring.budget = _Patient(ring.budget.limit, patience)
-    if options.form == "J" and options.order != 1:
-        formula = _j_form(target, ring)
-    else:
-        formula = _covariance_of_estimates(target, ring) or _estimator(target, ring)
-    ring.budget.patience = math.inf
+    ring.budget.patience = patience
+    try:
+        if options.form == "J" and options.order != 1:
+            formula = _j_form(target, ring)
+        else:
+            formula = _covariance_of_estimates(target, ring) or _estimator(target, ring)
+    except TooCostly as error:
+        if is_over_samples(target.tree) or is_polynomial_in_moments(target.tree):
+            raise
+        raise TooCostly(
+            f"{error} Up to order 3, `lowbias estimate` and calls of an Estimator need "
+            "no formula; and --form J --order 2 has a short one, for a plain module."
+        ) from None
     if formula.order is None and options.guarded:
         raise LowbiasError(
             "bound and smallest_term guard a series, and this target has an exactly "
             "unbiased estimator: drop them, or give an order"
         )
     return finished(formula, target)
-
-
-class _Patient(Budget):
-    def __init__(self, limit: float, patience: float) -> None:
-        super().__init__(limit)
-        self.patience = patience
-
-    def spend(self, steps: int) -> None:
-        if self.spent + steps > self.patience:
-            raise TooCostly(f"this takes more than {self.patience:.1e} steps")
-        super().spend(steps)
 
 
 def _estimator(target: Target, ring: Ring) -> Formula:
@@ -133,11 +128,6 @@ def plug_in_target(target: Target) -> Target:
     """Return the target with the options that give its plug-in estimate."""
     unguarded = replace(target.options, bound=None, fallback=None, smallest_term=False)
     return replace(target, options=replace(unguarded, order=1))
-
-
-def over_samples(target: Target, function: str) -> Target:
-    """Return `function` (sampling_mean, say) of a statistic, as a target."""
-    return target.inside(function)
 
 
 def variance_target(target: Target, order: int | None) -> Target:

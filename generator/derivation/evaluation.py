@@ -21,6 +21,7 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "neg": operator.neg,
     "inv": lambda value: 1 / value,
     "probit": lambda p: mpmath.sqrt(2) * mpmath.erfinv(2 * p - 1),
+    "log2": lambda value: mpmath.log(value, 2),
     "abs": abs,
     "min": min,
     "max": max,

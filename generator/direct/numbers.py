@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ..algebra.series import _DERIVATIVES
+from ..algebra.series import DERIVATIVES
 from ..language.functions import ALIASES
 
 _UFUNCS = {name: spelling for spelling, name in ALIASES.items()}
@@ -80,7 +80,7 @@ class Jet:
         head = _nonzero(self.terms[0]) if name == "log" else self.terms[0]
         terms = [getattr(np, _UFUNCS.get(name, name))(head)]
         if len(self.terms) > 1:
-            derivative: Any = _DERIVATIVES[name]
+            derivative: Any = DERIVATIVES[name]
             rate = Jet(_times(term, k) for k, term in enumerate(self.terms) if k)
             steps = enumerate((derivative(Jet(self.terms[:-1])) * rate).terms, 1)
             terms += [_times(term, 1 / k) for k, term in steps]

@@ -5,6 +5,7 @@ from collections.abc import Hashable, Iterable
 from fractions import Fraction
 
 from ..algebra.generators import (
+    STEPS,
     Constant,
     Deviation,
     Function,
@@ -32,6 +33,7 @@ from ..language.tree import (
 )
 from ..utilities.collector import collector_paused
 from .arrange import ONE, Arranger, Product, raised
+from .jackknife import THETA, jackknife_tree
 from .layout import Layout, in_order, is_variance, standardised, subscript
 
 # The text and LaTeX of each kind of symbol: in a sample, and in the population.
@@ -61,7 +63,10 @@ class Display(Arranger):
         self.layout = Layout.of(ring, polys)
         self.population, self.compact = population, compact
         self.definitions: dict[Name, Node] = {}  # of the symbols written so far
+        self.steps: dict[Name, Node] = {}  # symbols for parts of the formula itself
         self.kinds: set[str] = set()
+        self._remarks: list[str] = []
+        self._steps: dict[int, Name] = {}
         # Whatever recurs is one object, which a printer then sets once.
         self._powers: dict[tuple[int, int], Product] = {}
         self._monomials: dict[Monomial, Product] = {}
@@ -83,7 +88,12 @@ class Display(Arranger):
     def formula(self, formula: Formula) -> Node:
         """Return a whole formula, unless printing it would cost too much."""
         cost.expect_written(formula, cost.PRINTING)
-        return apply("+", *(n for level in formula.levels for n in self.level(level)))
+        tree = apply("+", *(n for level in formula.levels for n in self.level(level)))
+        if formula.jackknifed:
+            theta = self._symbol(THETA.name, THETA.latex, None)
+            self.steps[theta] = tree
+            tree, self._remarks = jackknife_tree(formula, theta)
+        return tree
 
     def level(self, level: Level) -> list[Node]:
         """Return the terms of one level."""
@@ -163,6 +173,12 @@ class Display(Arranger):
                 terms = self.terms(base)  # x - y reads better than -y + x
                 first = min(terms, key=lambda term: operator_of(term) == "neg")
                 return apply("+", first, *(t for t in terms if t is not first))
+            case Function(name, (argument, *_)) if name in STEPS:
+                if index not in self._steps:
+                    step, k = self.factored(argument).tree(), len(self._steps) + 1
+                    self._steps[index] = self._symbol(f"g{k}", f"g_{{{k}}}", None)
+                    self.steps[self._steps[index]] = step
+                return self._steps[index]
             case Function(name, args):
                 trees = (self.factored(arg).tree() for arg in args)
                 return apply("**" if name == "power" else name, *trees)
@@ -265,7 +281,8 @@ class Display(Arranger):
             for name, feature in zip(names[i], self.layout.features(i))
             if feature != Variable(name)
         ]
-        return [line for kind, line in lines.items() if kind in self.kinds] + features
+        kinds = [line for kind, line in lines.items() if kind in self.kinds]
+        return self._remarks + kinds + features
 
 
 @memoised

@@ -1,9 +1,11 @@
 """Formulas as LaTeX, which needs nothing beyond amsmath."""
 
 import re
+from collections.abc import Mapping
 from fractions import Fraction
 from functools import lru_cache
 
+from ..language.functions import LOGARITHMS
 from ..language.printer import ATOM, OR, POWER, SIGN, Printed
 from ..language.tree import (
     Apply,
@@ -39,6 +41,7 @@ _OPERATORS = {
 }
 _FUNCTIONS = {
     **{f: "\\" + f for f in "exp log sin cos tan sinh cosh tanh min max".split()},
+    **{name: rf"\log_{{{base}}}" for name, base in LOGARITHMS.items()},
     **{"a" + f: r"\arc" + f for f in ("sin", "cos", "tan")},
     **{"a" + f: rf"\operatorname{{ar{f}}}" for f in ("sinh", "cosh", "tanh")},
 }
@@ -265,9 +268,17 @@ def latex_lines(tree: Node, width: float = 72) -> list[str]:
     return lines
 
 
-def as_latex(tree: Node, width: float = 72) -> str:
+def as_latex(
+    tree: Node, width: float = 72, steps: Mapping[Name, Node] | None = None
+) -> str:
     """Return a formula for math mode, in an aligned block if it needs several lines."""
     lines = latex_lines(tree, width)
+    for name, step in (steps or {}).items():
+        first, *others = latex_lines(step, width - 10)
+        lines += [
+            rf"\quad {name.latex} = {first}",
+            *(rf"\qquad {own}" for own in others),
+        ]
     if len(lines) == 1:
         return lines[0]
     return "\\begin{aligned}\n& " + " \\\\\n& ".join(lines) + "\n\\end{aligned}"

@@ -28,6 +28,8 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "**": sympy.Pow,
     "neg": lambda a: -a,
     "inv": lambda a: 1 / a,
+    "log2": lambda a: sympy.log(a, 2),
+    "log10": lambda a: sympy.log(a, 10),
     "abs": sympy.Abs,
     "min": sympy.Min,
     "max": sympy.Max,

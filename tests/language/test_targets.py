@@ -130,10 +130,9 @@ TARGETS = st.recursive(
 def test_any_text_gives_a_formula_or_our_error(text, order):
     try:
         estimator = lowbias.derive(text, order, parameters=["u"], max_cost=1e5)
+        assert str(estimator) and estimator.latex() and estimator.expr is not None
     except lowbias.LowbiasError as error:
         assert str(error)
-    else:
-        assert str(estimator) and estimator.latex() and estimator.expr is not None
 
 
 @settings(max_examples=100)

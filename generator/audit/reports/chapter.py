@@ -7,6 +7,7 @@ from ...algebra.generators import Asymptotic
 from ...algebra.ring import Poly
 from ...algebra.sizes import simplified
 from ...codegen.plan import Case, Function
+from ...derivation.driver import has_steps
 from ...derivation.formula import Formula
 from ...derivation.lowering import lower
 from ...derivation.methods import expansion_of
@@ -28,7 +29,7 @@ from .document import (
     prose,
     text,
 )
-from .symbols import Symbols, equation, length, symbol, written
+from .symbols import Symbols, equation, length, steps, symbol, written
 
 _EXPANSION_STEPS = 3_000_000  # spent on showing a target as a series
 _WORKED_TERMS = 4  # at most, in the member of a family that is worked through
@@ -50,7 +51,7 @@ def chapter(function: Function, outcome: Outcome, level: int) -> Iterator[Block]
 
 def _sections(function: Function, case: Case) -> dict[str, list[Block]]:
     formula, ring = case.formula, case.formula.ring
-    target = lower(case.target, ring)
+    target = lower(case.target, ring, stepwise=has_steps(formula.total()))
     symbols = Symbols(ring, [target, *(term.body for term in formula.terms())])
     if Asymptotic not in ring.kinds(target):
         target = simplified(target)
@@ -88,6 +89,7 @@ def _target(
         how = "Its moments over repeated samples are exact: in" if sampled else "In"
         yield paragraph(f"{words}. {how} the moments of the population it is", *inserts)
         yield written(r"\theta", symbols.population, target)
+        yield from steps(symbols.population)
     elif expansion := _expansion(target, case.formula.order or 1):
         yield paragraph(
             f"{words}. It has no closed form; as a series in $1/n$ it begins", *inserts
@@ -127,6 +129,8 @@ def _derivation(
         yield from exact.steps(target, symbols)
     elif Asymptotic in target.ring.kinds(target):
         yield from series.expansion_steps(case.formula, symbols)
+    elif case.formula.jackknifed:
+        yield from series.jackknife_steps(target, case.formula, symbols)
     else:
         yield from series.steps(target, case.formula, case.target.options.form, symbols)
 
@@ -141,6 +145,7 @@ def _result(function: Function, case: Case, symbols: Symbols) -> Iterator[Block]
             f"This is {'exact' if function.entry.resample else 'exactly unbiased'}:"
         )
     yield Equation(r"\hat{\theta}", symbols.sample.formula(formula))
+    yield from steps(symbols.sample)
     if options.smallest_term:
         yield paragraph(
             "The sum stops before the first term that is no smaller than the one before."
@@ -162,6 +167,7 @@ def _others(function: Function, worked: Case) -> Iterator[Block]:
             yield paragraph("For @:", _chosen(case))
             left = "q" if function.entry.edgeworth else r"\hat{\theta}"
             yield equation(left, symbols.sample, formula)
+            yield from steps(symbols.sample)
 
 
 def _checks(function: Function, case: Case, outcome: Outcome) -> Iterator[Block]:

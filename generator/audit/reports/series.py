@@ -81,6 +81,28 @@ def steps(
             yield written(left, symbols.sample, total)
 
 
+def jackknife_steps(
+    target: Poly, formula: Formula, symbols: Symbols
+) -> Iterator[Block]:
+    """Yield the derivation of the J form, and that of the series which it jackknifes."""
+    lower = (formula.order or 0) - 1
+    yield paragraph(
+        rf"The J form is the jackknife of $\tilde{{\theta}}$, the S estimate of order "
+        rf"{lower}. Write $\overline{{\theta}}_{{-1}}$ for the mean of that over the "
+        "samples that lack one row; a subscript numbers the sample that lacks it. The "
+        "first terms of the two biases are in a known ratio, so they can be cancelled."
+    )
+    if len(formula.levels) > lower:
+        yield paragraph(
+            r"Without replacement, the jackknife is that of $\tilde{\theta}_{\infty}$, "
+            r"for an infinite population, times $1 - n/N$. The last term of "
+            r"$\tilde{\theta}$ in the result makes up the difference."
+        )
+    yield from steps(
+        target, replace(formula, levels=formula.levels[:lower]), "S", symbols
+    )
+
+
 def _outline(letter: str, order: int, symbols: Symbols) -> Node:
     ring, terms = symbols.ring, []
     n, divisor = ring.size(0), ring.one

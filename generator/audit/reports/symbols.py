@@ -113,6 +113,13 @@ def equation(left: str, display: Display, formula: Formula) -> Block:
     return Equation(left, display.formula(formula))
 
 
+def steps(display: Display) -> Iterator[Block]:
+    """Yield the equation of each step that has been given a symbol."""
+    if display.steps:
+        yield paragraph("Here")
+    yield from (Equation(name.latex, step) for name, step in display.steps.items())
+
+
 def written(left: str, display: Display, poly: Poly) -> Block:
     """Return the equation of a polynomial, as one bracket if it has no sizes."""
     formula = closed_form(poly)

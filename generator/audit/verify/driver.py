@@ -103,6 +103,8 @@ def outcomes(
     with located(path):
         spec = read_header(source)
         functions = planned(spec, None, progress)
+        for case in (case for function in functions for case in function.cases):
+            case.formula.ring.budget.waive()
         importing("compiling" if spec.backend == "c" else "importing")
         module = loaded(source, path, spec, functions)
     for function in functions:

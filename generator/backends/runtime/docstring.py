@@ -105,6 +105,11 @@ def _formula(function: Function) -> tuple[list[str], list[str]]:
         return [], []
     display = Display.of(case.formula)
     lines = text_lines(display.formula(case.formula), 80)
+    lines += [
+        f"{name.name} = {line}" if not at else f"    {line}"
+        for name, step in display.steps.items()
+        for at, line in enumerate(text_lines(step, 72))
+    ]
     legend = display.legend()
     if function.entry.resample:
         legend.append("n is the size of the resamples, and N that of the sample")
@@ -112,4 +117,8 @@ def _formula(function: Function) -> tuple[list[str], list[str]]:
         legend.append("probit is the quantile function of the standard normal")
     if function.entry.orders:
         legend.append(f"this is order {case.choices['order']}")
-    return (lines, legend) if max(map(len, lines)) <= 80 else ([], [])
+    return (
+        (lines, legend)
+        if max(map(len, lines)) <= 80 and len(display.steps) < 9
+        else ([], [])
+    )

@@ -13,7 +13,7 @@ from .direct.route import Route
 from .errors import LowbiasError
 from .expression import Expression, Samples
 from .language.options import STANDARD_ERRORS, Options, check_choice, check_confidence
-from .language.spec import single_spec
+from .language.spec import Spec, single_spec
 from .language.target import Target, read_target
 from .language.tree import Variable, walk
 from .utilities.calling import Variables, columns_for, is_summary
@@ -104,11 +104,17 @@ class Estimator(Expression):
 
     def source(self, name: str = "estimate", backend: str = "numpy") -> str:
         """Return the text of a module that has this estimator as `name`."""
-        from .codegen.driver import check_spec, module_source
+        from .codegen.driver import module_source
+
+        return module_source(self._spec(name, backend), {self._target: self._formula})
+
+    def _spec(self, name: str, backend: str) -> Spec:
+        from .codegen.driver import check_jackknife
 
         spec = single_spec(name, self.target, self._target.options, backend)
-        check_spec(spec)
-        return module_source(spec, {self._target: self._formula})
+        if self._route.jackknifed:
+            check_jackknife(name, backend)
+        return spec
 
     def compile(self, backend: str = "numpy") -> Callable[..., Any]:
         """Return the function that a generated module would have.
@@ -123,10 +129,9 @@ class Estimator(Expression):
         if backend == "numpy" and self._route.jackknifed:
             return self._on_rows
         if not isinstance(backend, str) or backend not in self._compiled:
-            from .codegen.driver import check_spec, compiled
+            from .codegen.driver import compiled
 
-            spec = single_spec("estimate", self.target, self._target.options, backend)
-            check_spec(spec)
+            spec = self._spec("estimate", backend)
             known = {self._target: self._formula}
             if backend == "c":
                 from .native.function import NativeFunction

@@ -10,7 +10,7 @@ from ..backends.protocol import Offers
 from ..derivation.formula import Formula
 from ..errors import LowbiasError
 from ..language.options import Options
-from ..language.spec import Entry, Spec, single_spec
+from ..language.spec import Spec, single_spec
 from ..language.target import Target
 from ..utilities.collector import collector_paused
 from .header import header
@@ -38,29 +38,21 @@ def planned(
     progress: Progress = lambda text: None,
 ) -> list[Function]:
     """Let the back end refuse a spec at once, and then `plan` it."""
-    check_spec(spec)
+    backend_named(spec.backend).check(spec)
     functions = plan(spec, known, progress)
-    if Offers.JACKKNIFE not in backend_named(spec.backend).offers:
-        for function in functions:
-            if any(case.formula.jackknifed for case in function.cases):
-                raise _no_jackknife(spec.backend, function.entry)
+    for function in functions:
+        if any(case.formula.jackknifed for case in function.cases):
+            check_jackknife(function.name, spec.backend)
     return functions
 
 
-def check_spec(spec: Spec) -> None:
-    """Refuse what a spec's back end cannot express, before anything is derived."""
-    backend = backend_named(spec.backend)
-    backend.check(spec)
-    for entry in spec.entries if Offers.JACKKNIFE not in backend.offers else ():
-        if entry.options.form == "J" and (entry.options.order or 0) > 1:
-            raise _no_jackknife(spec.backend, entry)
-
-
-def _no_jackknife(backend: str, entry: Entry) -> LowbiasError:
-    return LowbiasError(
-        f"{entry.name!r} has the J form, which needs the rows twice, and the {backend} "
-        'back end takes them once: use the back end "plain", or the S form'
-    )
+def check_jackknife(name: str, backend: str) -> None:
+    """Refuse a function in the J form, unless this back end can write it."""
+    if Offers.JACKKNIFE not in backend_named(backend).offers:
+        raise LowbiasError(
+            f"{name!r} has the J form, which needs the rows twice, and the {backend} "
+            'back end takes them once: use the back end "plain", or the S form'
+        )
 
 
 @collector_paused()

@@ -6,7 +6,7 @@ from dataclasses import replace
 from ..algebra.generators import STEPS, Asymptotic, Function
 from ..algebra.moments import is_polynomial
 from ..algebra.ring import InversePopulation, Poly, Ring, SampleSize
-from ..errors import LowbiasError
+from ..errors import LowbiasError, TooCostly
 from ..language.functions import SAMPLING
 from ..language.target import Target, is_over_samples, is_polynomial_in_moments
 from ..language.tree import (
@@ -22,7 +22,7 @@ from . import cost
 from .conditioning import conditioned
 from .exact import samples_in
 from .formula import Formula, Level
-from .jackknife import with_sizes_held
+from .jackknife import held_sizes
 from .lowering import lower
 from .methods import (
     DEFAULT_ORDER,
@@ -77,7 +77,14 @@ def _j_form(target: Target, ring: Ring) -> Formula:
     order = target.options.order
     if order is None and degree_of(poly := lower(target, ring)) is not None:
         return estimator_of(poly, None, "S")
-    poly = lower(with_sizes_held(target), ring, stepwise=order == 2)
+    if is_over_samples(target.tree):
+        raise LowbiasError(
+            "the J form is for a fixed quantity of the population, and a sampling "
+            "moment changes with n: use the S form"
+        )
+    poly = lower(target, ring, stepwise=order == 2, held=held_sizes(target))
+    if not samples_in(poly):  # a constant, in which no row has a say
+        return estimator_of(lower(target, ring), order, "S")
     if has_steps(poly):
         return with_jackknife(replace(plug_in_of(poly), order=2), samples_in(poly))
     return estimator_of(poly, order or DEFAULT_ORDER, "J")

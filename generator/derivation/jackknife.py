@@ -8,13 +8,11 @@ where the θ in brackets are those for infinite populations.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from fractions import Fraction
 
 from ..algebra.ring import Poly, Ring
-from ..errors import LowbiasError
-from ..language.target import Target, is_over_samples
-from ..language.tree import Apply, Node, Parameter, Size, walk
+from ..language.target import Target
+from ..language.tree import Size, walk
 from .brackets import Shapes
 from .weights import Weighted, compositions, level_weights, s_weights
 
@@ -28,25 +26,6 @@ def held_sizes(target: Target) -> dict[str, Size]:
             name += "_"
         held[name] = size
     return held
-
-
-def with_sizes_held(target: Target) -> Target:
-    """Return the target with a parameter for each of its `held_sizes`."""
-    if is_over_samples(target.tree):
-        raise LowbiasError(
-            "the J form is for a fixed quantity of the population, and a sampling "
-            "moment changes with n: use the S form"
-        )
-    names: dict[Node, str] = {size: name for name, size in held_sizes(target).items()}
-
-    def held(node: Node) -> Node:
-        if isinstance(node, Size):
-            return Parameter(names[node], span=node.span)
-        if isinstance(node, Apply):
-            return replace(node, args=tuple(map(held, node.args)))
-        return node
-
-    return replace(target, tree=held(target.tree))
 
 
 def theta_weights(ring: Ring, order: int, samples: Sequence[int]) -> list[Weighted]:

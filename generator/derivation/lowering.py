@@ -1,6 +1,6 @@
 """A checked tree as a polynomial in the means and central moments of features."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
@@ -21,6 +21,7 @@ from ..language.tree import (
     CONDITIONS,
     Node,
     Number,
+    Parameter,
     Size,
     apply,
     children,
@@ -43,18 +44,21 @@ def lower(
     *,
     canonical: bool = False,
     stepwise: bool = False,
+    held: Mapping[str, Size] | None = None,
 ) -> Poly:
     """Return the polynomial of a target, in a new ring unless one is given.
 
     An expression such as x - y normally stays one feature, which is shorter and keeps
     more digits. `canonical` multiplies it out, so that equal targets are equal. If
     `stepwise`, the stages of a regression and the factors of a long product stay whole:
-    the result is then quick to evaluate, but no series can be derived from it.
+    the result is then quick to evaluate, but no series can be derived from it. Sizes that
+    are `held` become parameters of these names.
     """
     options = target.options
     ring = ring or Ring(target.samples, options.finite, options.max_cost)
     stepwise = stepwise and not is_over_samples(target.tree)
-    return _Lowering(ring, options, canonical, stepwise).value(target.tree)
+    names: dict[Node, str] = {size: name for name, size in (held or {}).items()}
+    return _Lowering(ring, options, canonical, stepwise, names).value(target.tree)
 
 
 @dataclass(frozen=True)
@@ -63,6 +67,7 @@ class _Lowering:
     options: Options
     canonical: bool
     stepwise: bool
+    held: Mapping[Node, str]
 
     def kept(self, poly: Poly, name: str = STEP, *more: Poly) -> Poly:
         """Make a step of each sum of moments, where there may be steps."""
@@ -107,6 +112,8 @@ class _Lowering:
         match node:
             case Number(value):
                 return ring.constant(value)
+            case Size() if node in self.held:
+                return ring(Constant(Parameter(self.held[node])))
             case Size(_, sample, True):
                 return power(ring.inverse_population(sample), -1)
             case Size(_, sample, False):

@@ -92,8 +92,9 @@ class Brackets:
             if 0 < rows < root.shape[1]:  # no more directions than rows
                 _, lengths, axes = np.linalg.svd(root)
                 root = (lengths[..., None] * axes)[:, :rows]
+            centre = self._base.place.centres[sample]
             self._roots[sample] = {
-                part: root[..., at] * self._unit(sample, part)
+                part: root[..., at] * centre.size(part).astype(self._dtype)
                 for at, part in enumerate(self._parts[sample])
             }
         return self._roots[sample]

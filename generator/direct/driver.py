@@ -234,6 +234,8 @@ class _Band:
 
     def _higher_sum(self) -> Any:
         """Return θ less the plug-in estimate, for infinite populations."""
+        if self._direct:  # θ has order 2, and any further level is 0 there
+            return self._weighted(self._route.weights[0], self._infinite())[0]
         levels = self._levels(self._infinite())
         return sum(levels, np.zeros((len(self._place), 1), np.longdouble))
 
@@ -264,7 +266,7 @@ class _Band:
         band = _Band(job, job.place(samples, [lines] * len(samples), sizes, held), rows)
         if corrected and self._direct:
             band._brackets = band._new_brackets(
-                band._shapes(self._route.weights, sizes)
+                band._shapes(self._route.weights[:1], sizes)
             )
             band._visit([band._brackets])
         higher = band._higher_sum() - self._higher_sum()[aside.line] if corrected else 0

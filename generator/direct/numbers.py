@@ -154,7 +154,9 @@ class Change:
             abs(value) + abs(terms[0] / unit * self.base)
         )
         [new] = function(Jet([self.base + self.step])).terms
-        return Change(value, np.where(omitted <= rounding, series, new - value))
+        # Far out on a flat function, small terms are no sign that the series converges.
+        doubt = omitted + abs(series - (new - value)) / 4
+        return Change(value, np.where(doubt <= rounding, series, new - value))
 
     def snapped(self, floor: Any) -> Change:
         """Take a value no larger than `floor` for 0, before or after the move."""

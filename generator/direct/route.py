@@ -129,7 +129,7 @@ class Route:
         outline = Formula(ring, ((), *levels), exact, order)
         least = tuple(map(max, outline.min_sizes(), self.plug_in.min_sizes()))
         outline = replace(outline, least=least)
-        if options.form == "J" and order > 1:
+        if options.form == "J" and order > 1 and samples_in(self._total):
             return with_jackknife(outline, samples_in(self._total))
         return outline
 

@@ -49,7 +49,7 @@ def test_a_higher_order_jackknifes_the_one_before(order):
     "target, options",
     [
         ("atan(corr(x, y)) + mean(z)**(1/3)", {}),
-        ("N * mean(x) / mean(y > 4)", {}),
+        ("mean(N * x) / mean(y > 4) + sd(n * y)", {}),
         (POOLED, TWO),
         ("log(mean(x)) * sd(y)", TWO),
     ],
@@ -227,3 +227,29 @@ def test_plain_vectors_take_a_short_way_to_the_same_value(target, monkeypatch):
             known = estimator(*data, axis=0)
             assert estimator(*data) == approx(known, rel=1e-11, abs=1e-14, nan_ok=True)
     assert taken[0] is not None and None in taken
+
+
+def test_a_plain_module_does_not_multiply_the_rounding_of_a_mean():
+    estimator = lowbias.derive(POOLED, 2, "J", **TWO)
+    x, y = np.random.default_rng(0).normal(1e9, size=(2, 200_000))
+    assert estimator.compile("plain")(x, y) == approx(
+        estimator(x - 1e9, y - 1e9), abs=1e-4
+    )
+
+
+def test_a_census_and_a_constant(directly):
+    census = directly("sd(x)", 3, "J", finite=True)
+    assert census(X, population_size=len(X)) == approx(np.std(X))
+    assert lowbias.derive("n + mean(x - mean(x))", 2, "J")(X) == len(X)
+
+
+def test_a_constant_column_moves_nothing(directly):
+    estimator = directly("cov(x, y) + skewness(z)", 3, "J")
+    known = lowbias.derive("skewness(z)", 3, "J")(Z[:5])
+    assert estimator(np.multiply(X[:5], 1e40), [1] * 5, Z[:5]) == approx(known)
+
+
+def test_a_flat_function_can_jump_when_a_row_is_left_out():
+    target, columns = "atan(mean(x))", {"x": [1e30 * v for v in (5, 4, -3, -4, -1)]}
+    found = lowbias.derive(target).standard_error(columns["x"], method="jackknife")
+    assert found == approx(exact_jackknife_error(target, columns))

@@ -42,7 +42,7 @@ def report(
         As for `derive`. A spec has its own.
     backend : str, optional
         The back end whose code is checked and listed: by default the spec's first, or
-        numpy for a target.
+        numpy for a target, or plain in the J form.
 
     Returns
     -------
@@ -103,7 +103,8 @@ def _spec(
     """Return the spec to report on, and what to call it."""
     named = isinstance(target, str) and target.lower().endswith(".toml")
     if not named and not isinstance(target, os.PathLike):
-        return single_spec("estimate", target, options, backend or "numpy"), target
+        backend = backend or ("plain" if options.form == "J" else "numpy")
+        return single_spec("estimate", target, options, backend), target
     if options != Options():
         raise LowbiasError("a spec has its own options: put these in the file")
     specs = {own.backend: own for own in load_spec(Path(target)).each_backend()}

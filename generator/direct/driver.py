@@ -20,7 +20,7 @@ from .runtime import Piece, Reader, Rows, Tile
 from .sizes import Sizes
 from .spread import Spread
 
-_KEPT_VALUES = 2**21  # of the slices that share a pass
+_KEPT_VALUES = 2**23  # of the slices that share a pass
 
 Pieces = Callable[[np.ndarray], Iterable[Piece]]  # one pass over these slices
 

@@ -36,7 +36,10 @@ _WORDS = {
     "greater": ">",
     "bar": "|",
 }
-_HAT = '<mo stretchy="false">\N{MODIFIER LETTER CIRCUMFLEX ACCENT}</mo>'
+_ACCENTS = {
+    r"\hat": "\N{MODIFIER LETTER CIRCUMFLEX ACCENT}",
+    r"\tilde": "\N{SMALL TILDE}",
+}
 _BAR = "border-top:0.06em solid;padding-top:0.12em"
 _THIN = '<mspace width="0.17em"></mspace>'
 
@@ -83,8 +86,11 @@ def _element(tokens: list[str]) -> str:
             return f"<msqrt>{_element(tokens)}</msqrt>"
         case r"\overline":
             return f'<mrow style="{_BAR}">{_element(tokens)}</mrow>'
-        case r"\hat":
-            return f'<mover accent="true">{_element(tokens)}{_HAT}</mover>'
+        case r"\hat" | r"\tilde":
+            accent = f'<mo stretchy="false">{_ACCENTS[token]}</mo>'
+            return f'<mover accent="true">{_element(tokens)}{accent}</mover>'
+        case r"\infty":
+            return "<mi>\N{INFINITY}</mi>"
         case r"\left":
             opening, inside = tokens.pop(), _row(tokens, r"\right")
             return f"<mrow><mo>{opening}</mo>{inside}<mo>{tokens.pop()}</mo></mrow>"

@@ -27,7 +27,11 @@ _BRACKETS = (
 
 
 def steps(
-    target: Poly, formula: Formula, form: str, symbols: Symbols
+    target: Poly,
+    formula: Formula,
+    form: str,
+    symbols: Symbols,
+    name: str = r"\hat{\theta}",
 ) -> Iterator[Block]:
     """Yield the derivation of the series for a function of moments."""
     ring, order = target.ring, len(formula.levels)
@@ -40,7 +44,7 @@ def steps(
     several = " With several samples, each has a partition, and bars divide them."
     yield paragraph(_BRACKETS + several * (len(ring.samples) > 1))
     yield paragraph(f"The {form} form of the estimator of order {order} is")
-    yield Equation(r"\hat{\theta}", _outline(letter, order, symbols))
+    yield Equation(name, _outline(letter, order, symbols))
     if named and ring.finite:
         yield paragraph(
             r"Without replacement, each bracket has a factor $\rho[\pi]$, which is 1 for "
@@ -98,9 +102,8 @@ def jackknife_steps(
             r"for an infinite population, times $1 - n/N$. The last term of "
             r"$\tilde{\theta}$ in the result makes up the difference."
         )
-    yield from steps(
-        target, replace(formula, levels=formula.levels[:lower]), "S", symbols
-    )
+    theta = replace(formula, levels=formula.levels[:lower])
+    yield from steps(target, theta, "S", symbols, r"\tilde{\theta}")
 
 
 def _outline(letter: str, order: int, symbols: Symbols) -> Node:

@@ -75,3 +75,4 @@ def test_a_report_explains_it(suffix, cli, tmp_path):
         cli("report", "coef(y, [x, z], x)", "--form=J", "--order=2", "-o", path)[0] == 0
     )
     assert "The J form is the jackknife" in path.read_text()
+    assert ">tilde<" not in path.read_text()

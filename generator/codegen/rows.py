@@ -7,7 +7,7 @@ float32, another as a float64 and a third as a Decimal.
 from dataclasses import dataclass
 
 from ..language.functions import ELEMENTARY, LOGARITHMS
-from ..language.target import row_variables
+from ..language.queries import row_variables
 from ..language.tree import (
     COMPARISONS,
     CONDITIONS,

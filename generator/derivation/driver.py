@@ -8,7 +8,8 @@ from ..algebra.moments import is_polynomial
 from ..algebra.ring import InversePopulation, Poly, Ring, SampleSize
 from ..errors import LowbiasError, TooCostly
 from ..language.functions import SAMPLING
-from ..language.target import Target, is_over_samples, is_polynomial_in_moments
+from ..language.queries import is_over_samples, is_polynomial_in_moments
+from ..language.target import Target
 from ..language.tree import (
     Size,
     children,

@@ -16,7 +16,8 @@ from ..combinatorics.partitions import Part, pack, unit, unpack, weight
 from ..errors import LowbiasError
 from ..language import functions
 from ..language.options import Options
-from ..language.target import Target, is_over_samples, is_row_only, row_variables
+from ..language.queries import is_over_samples, is_row_only, row_variables
+from ..language.target import Target
 from ..language.tree import (
     CONDITIONS,
     Node,

@@ -52,7 +52,7 @@ def with_jackknife(theta: Formula, samples: Sequence[int]) -> Formula:
 
 def is_complete(degree: int | None, order: int, form: str) -> bool:
     """Say whether a series is exactly unbiased for a polynomial of this degree."""
-    # The jackknife removes a bias of c/n^(p-1), and past degree 3 there is more than that.
+    # The jackknife removes a bias of c/n^(p-1), and past degree 3 there is more.
     highest = {"S": order, "T": 1, "V": max(1, 2 * order - 2), "J": order - (order > 3)}
     return degree is not None and degree <= highest[form]
 

@@ -144,4 +144,4 @@ class OnArrays:
         def shaped(values: Any) -> Any:
             return np.where(list(map(bool, short)), np.nan, values).reshape(shape)[()]
 
-        return job.run(samples, slices, sizes, wanted), sizes, shaped
+        return job.run(samples, sizes, wanted), sizes, shaped

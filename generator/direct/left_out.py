@@ -54,8 +54,8 @@ class SetAside:
 class LeftOut:
     """The changes in an estimate as each row is left out: `add` each block.
 
-    `pseudo` has the pseudo-values of the plug-in estimate, and `changes` has each
-    sample's total change in that and in any `higher` terms, which a block is given to.
+    `pseudo` has the pseudo-values of the plug-in estimate. The `correction` also
+    counts the changes in any further terms, which `higher` finds for a block.
     """
 
     def __init__(
@@ -67,7 +67,7 @@ class LeftOut:
         self._base, self._higher = base, higher
         place, samples = base.place, base.program.samples
         self.pseudo = PowerSums(place, samples)
-        self.changes = {at: np.zeros((len(place), 1), np.longdouble) for at in samples}
+        self._changes = {at: np.zeros((len(place), 1), np.longdouble) for at in samples}
         self._limits = {
             at: dict(_limits(place.centres[at], [p for s, p in moments if s == at]))
             for at in samples
@@ -76,7 +76,7 @@ class LeftOut:
 
     def add(self, block: Block) -> None:
         """Take in some rows."""
-        if block.sample not in self.changes:
+        if block.sample not in self._changes:
             return
         [value] = without_each(self._base, block, partial(Change, None))
         change = total = value.step
@@ -88,7 +88,7 @@ class LeftOut:
             self._aside.append((sample, block.lines[at[0]], slots[at], change[at]))
             change, total = (np.where(slots < 0, own, 0) for own in (change, total))
         self.pseudo.add(block, change * (1 - block.n))
-        self.changes[block.sample][block.lines] += block.total(total)
+        self._changes[block.sample][block.lines] += block.total(total)
 
     def _slots(self, block: Block) -> Any:
         """Return -1 for each row that is not set aside, or None if none is."""
@@ -139,11 +139,21 @@ class LeftOut:
         change, known = plug_in - whole[aside.line], aside.change[:, None]
         # A difference that is lost in the rounding of the values was better found before.
         change = np.where(abs(change - known) <= 2.0**-50 * abs(plug_in), known, change)
-        for sample, changes in self.changes.items():
+        for sample, changes in self._changes.items():
             own = aside.sample == sample
             lines, n = aside.line[own], self._base.place.centres[sample].n
             self.pseudo.add_rows(sample, lines, change[own] * (1 - n[lines]))
             np.add.at(changes, lines, (change + higher)[own])
+
+    def correction(self, order: int) -> Any:
+        """Return what the J form of this order adds to its θ."""
+        place = self._base.place
+        total: Any = np.zeros((len(place), 1))
+        for sample, changes in self._changes.items():
+            n, left = place.centres[sample].n, place.sizes.unsampled(sample)
+            weight = left / np.expm1((1 - order) * np.log1p(-1 / n))  # with b/(a - b)
+            total = total - np.where(left == 0, 0, weight * changes / n)
+        return total
 
 
 def _limits(centre: Centre, parts: Sequence[Part]) -> Iterator[tuple[int, Any]]:

@@ -2,6 +2,7 @@
 
 from types import ModuleType
 
+from ..algebra.budget import Budget
 from ..combinatorics.partitions import Part
 from ..language.tree import Node
 from .program import Program
@@ -9,6 +10,7 @@ from .route import Route
 from .runtime import Reader, moments_function
 
 _WORKING_VALUES = 2**19
+_IN_A_STEP = 20  # operations along one direction, which take as long as one
 
 
 class Programs:
@@ -31,9 +33,13 @@ class Programs:
         self.function = moments_function(
             name, route.target, self.features, self.moments, route.least
         )
+        self.directions = sum(map(len, map(self.plug_in.parts, self.plug_in.samples)))
+        if not route.formula and route.weights[1:]:  # pairs of them, for T[2, 2]
+            steps = self.directions**2 * len(self.plug_in.operations) / _IN_A_STEP
+            Budget(route.target.options.max_cost).expect(steps)
         values = 2 * len(self.moments) + len(self.plug_in.operations) // 4 + 1
         # The rows to work on together: enough that numpy's time outweighs Python's.
-        self.tile_size = min(max(_WORKING_VALUES // values, 2**9), 2**14)
+        self.tile_size = min(max(_WORKING_VALUES // values, 2**10), 2**14)
 
     def reader(self, module: ModuleType) -> Reader:
         """Return the reader of a numpy module that has `function`."""

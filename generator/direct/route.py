@@ -20,7 +20,8 @@ from ..derivation.series import form_weights
 from ..derivation.weights import Weighted, estimation_weight, shapes_up_to
 from ..errors import TooCostly
 from ..language.functions import REGRESSIONS
-from ..language.target import Target, is_over_samples, is_polynomial_in_moments
+from ..language.queries import is_over_samples, is_polynomial_in_moments
+from ..language.target import Target
 from ..language.tree import operator_of, walk
 
 HIGHEST_ORDER = 3
@@ -57,15 +58,11 @@ class Route:
             try:
                 return derive_formula(target, _QUICK)
             except TooCostly:
-                if target.options.max_cost is not None and self._is_refused():
-                    raise
+                if (target.options.max_cost or math.inf) < _QUICK:
+                    raise  # the limit is too low even for a quick formula
         return (
             derive_formula(target) if not order and self._degree() < math.inf else None
         )
-
-    def _is_refused(self) -> bool:
-        """Say whether the caller has set a limit too low for even a quick formula."""
-        return (self.target.options.max_cost or math.inf) < _QUICK
 
     def _eliminates(self) -> bool:
         if not any(operator_of(n) in REGRESSIONS for n in walk(self.target.tree)):

@@ -164,10 +164,8 @@ class Reader:
     ) -> tuple[list[Centre], bool]:
         """Return the moments in some slices of each sample, and whether all are moderate."""
         centres, moderate = [], True
-        for moments, own, needs, order in zip(
-            samples, lines, self._formula.needs, self._order
-        ):
-            moments = _taken(moments, own)
+        for moments, needs, order in zip(samples, self._formula.needs, self._order):
+            moments = _taken(moments, lines)
             index = self._run._Index(moments.contents, needs, parameters)
             centres.append(_centre(moments, index, order))
             units = abs(moments.scale + moments.exponent).max(initial=0)

@@ -1,7 +1,7 @@
 """The sizes of samples and populations in some slices, and exact functions of them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -19,7 +19,8 @@ class Sizes:
 
     def __init__(self, n: Sequence[list[int]], N: Sequence[list[Any]] = ()) -> None:
         self.n, self.N = n, N or [[math.inf] * len(own) for own in n]
-        self._known: dict[Poly, Any] = {}
+        self._known: dict[Hashable, Any] = {}
+        self._infinite: dict[int | None, Sizes] = {}
 
     def take(self, lines: Sequence[int]) -> "Sizes":
         """Return those of some slices."""
@@ -29,12 +30,18 @@ class Sizes:
 
     def infinite(self, less: int | None = None) -> "Sizes":
         """Return them in infinite populations, with a row `less` in one sample."""
-        return Sizes([[k - (at == less) for k in n] for at, n in enumerate(self.n)])
+        if less not in self._infinite:
+            rows = [[k - (at == less) for k in n] for at, n in enumerate(self.n)]
+            self._infinite[less] = Sizes(rows)
+        return self._infinite[less]
 
     def unsampled(self, sample: int) -> Any:
         """Return 1 - n/N."""
-        pairs = zip(self.n[sample], self.N[sample])
-        return _column([1 if N == math.inf else (N - n) / (N or 1) for n, N in pairs])
+        if sample not in self._known:
+            pairs = zip(self.n[sample], self.N[sample])
+            left = [1 if N == math.inf else (N - n) / (N or 1) for n, N in pairs]
+            self._known[sample] = _column(left)
+        return self._known[sample]
 
     def of(self, size: Size) -> Any:
         """Return one size."""

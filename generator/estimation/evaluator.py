@@ -184,7 +184,7 @@ class Evaluator:
         if self._may_grow and "variance" not in self._functions or route.needs_rows:
             wanted.add("delta")
         job = Job(self._programs, self.reader, self._keywords, pieces)
-        new = job.run(samples_of(summary), np.arange(len(found)), sizes, wanted)
+        new = job.run(samples_of(summary), sizes, wanted)
 
         def fill(name: str, values: Any, least: Sequence[int]) -> None:
             filled = map(Figure.of, values.tolist(), sizes.shortages(least))

@@ -12,7 +12,8 @@ from ..algebra.ring import InversePopulation, SampleSize
 from ..derivation.driver import plug_in_target
 from ..derivation.lowering import lower
 from ..estimator import Estimator
-from ..language.target import Target, is_over_samples
+from ..language.queries import is_over_samples
+from ..language.target import Target
 
 Data = Mapping[str, np.ndarray]  # for each variable, one sample a line
 Statistic = Callable[[Data], np.ndarray]

@@ -19,7 +19,8 @@ from ..derivation.driver import derive_formula
 from ..derivation.lowering import lower
 from ..errors import LowbiasError
 from ..language.printer import unparse
-from ..language.target import Target, row_variables
+from ..language.queries import row_variables
+from ..language.target import Target
 from ..language.tree import (
     CONDITIONS,
     Node,

@@ -195,3 +195,11 @@ def test_the_guards_apply(directly):
         )
         for data in x, [1, -1, 0], [1, 2, math.nan], X:
             assert direct(data) == approx(expanded(data), nan_ok=True)
+
+
+def test_order_3_in_too_many_moments_is_refused():
+    target = f"rsquared(y, [{', '.join(f'x{k}' for k in range(12))}])"
+    data = np.random.default_rng(0).normal(size=(13, 30))
+    with pytest.raises(lowbias.LowbiasError, match="Lower the order"):
+        lowbias.derive(target, max_cost=1e5)(*data)
+    assert np.isfinite(lowbias.derive(target, 2, max_cost=1e5)(*data))

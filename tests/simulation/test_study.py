@@ -126,3 +126,11 @@ def test_a_tally_is_the_same_in_any_blocks_and_any_unit(blocks, unit):
     expected += [rmse, np.std(errors**2, ddof=1) / root / (2 * rmse or 1)]
     found = np.array([*tally.bias(), *tally.rmse()]) / unit
     assert found == pytest.approx(expected, abs=1e-5)
+
+
+def test_the_orders_of_the_j_form():
+    rows = study("1 / mean(x)", "exponential", 10, 40_000, 5, order=3, form="J")
+    assert rows["order 2"].bias == pytest.approx(rows["jackknife"].bias)
+    # The plug-in estimate's mean is n/(n - 1), so the jackknife's is 1 - 1/72.
+    assert agrees(rows["order 1"], 1 / 9) and agrees(rows["order 2"], -1 / 72)
+    assert abs(rows["order 3"].bias) < 1 / 150

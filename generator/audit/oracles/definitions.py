@@ -8,7 +8,7 @@ from itertools import product as combinations
 from math import comb, prod
 
 from ...language.functions import MOMENTS, SAMPLING
-from ...language.target import row_variables, subjects_of
+from ...language.queries import row_variables, subjects_of
 from ...language.tree import (
     Node,
     Number,

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from ...language.functions import NOT_SMOOTH
-from ...language.target import Target, is_row_only, row_variables
+from ...language.queries import is_row_only, row_variables
+from ...language.target import Target
 from ...language.tree import (
     CONDITIONS,
     Node,

@@ -12,7 +12,7 @@ import numpy as np
 
 from ....codegen.rows import stays_whole
 from ....language.functions import ELEMENTARY
-from ....language.target import row_variables
+from ....language.queries import row_variables
 from ....language.tree import Node, Variable, children, operator_of, walk
 from ...check.quantities import layout_of
 from ...oracles import Rows, real

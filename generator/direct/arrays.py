@@ -2,6 +2,7 @@
 
 import inspect
 import math
+import warnings
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
@@ -13,7 +14,7 @@ from ..codegen.plan import single_function
 from ..errors import LowbiasError
 from ..language.tree import Node, Variable
 from ..utilities.calling import is_summary
-from .driver import Found, Job
+from .driver import COLLINEAR, Found, Job
 from .intervals import interval
 from .programs import Programs
 from .route import Route
@@ -144,4 +145,9 @@ class OnArrays:
         def shaped(values: Any) -> Any:
             return np.where(list(map(bool, short)), np.nan, values).reshape(shape)[()]
 
-        return job.run(samples, sizes, wanted), sizes, shaped
+        found = job.run(samples, sizes, wanted)
+        if (found.collinear & np.isnan(found.plug_in) & ~np.array(short, bool)).any():
+            warnings.warn(
+                f"the result is nan, as {COLLINEAR}", RuntimeWarning, stacklevel=4
+            )
+        return found, sizes, shaped

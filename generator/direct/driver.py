@@ -18,6 +18,7 @@ from .sizes import Sizes
 from .spread import Spread
 from .terms import BracketTerms, FormulaTerms
 
+COLLINEAR = "the regression's variables are collinear"
 _KEPT_VALUES = 2**23  # of the slices that share a pass
 
 Pieces = Callable[[np.ndarray], Iterable[Piece]]  # one pass over these slices

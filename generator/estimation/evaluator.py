@@ -4,7 +4,7 @@ import inspect
 import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from types import ModuleType
 from typing import Any
 
@@ -13,7 +13,7 @@ import numpy as np
 from ..codegen.driver import numpy_module
 from ..codegen.plan import single_function
 from ..derivation.driver import plug_in_target
-from ..direct.driver import Found, Job, Pieces
+from ..direct.driver import COLLINEAR, Found, Job, Pieces
 from ..direct.intervals import interval
 from ..direct.programs import Programs
 from ..direct.route import Route
@@ -22,7 +22,7 @@ from ..direct.sizes import Sizes
 from ..errors import LowbiasError, TooCostly
 from ..language.options import STANDARD_ERRORS, check_choice, check_confidence
 from ..language.target import Target
-from .figures import COLLINEAR, Figure, Figures, growth_of
+from .figures import Figure, Figures, growth_of
 
 
 @dataclass(frozen=True)
@@ -212,9 +212,9 @@ class Evaluator:
         for at, figures in enumerate(found):
             figures.growth = figures.growth if growth is None else growth[at]
             figures.scale = scale[at] if math.isnan(figures.scale) else figures.scale
-            if new.collinear[at] and figures.estimate.value is None:
-                if not figures.estimate.too_few:
-                    figures.estimate = replace(figures.estimate, reason=COLLINEAR)
+            undefined = figures.estimate.value is None and not figures.estimate.too_few
+            if undefined and new.collinear[at]:
+                figures.estimate = Figure(None, f"is undefined, as {COLLINEAR}")
 
 
 def per_sample(values: Sequence[Any]) -> Any:

@@ -14,7 +14,6 @@ _UNDEFINED = (
     "is undefined for these data, as at a division by zero or the logarithm of a "
     "negative number"
 )
-COLLINEAR = "is undefined, as the regression's variables are collinear"
 _MATERIAL = 0.25  # standard errors: a growing term that is smaller does no harm
 _ROUNDING = 1e-12
 

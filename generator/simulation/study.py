@@ -1,6 +1,7 @@
 """Draw many samples of each size, and measure the error of every method on them."""
 
 import time
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -143,7 +144,7 @@ def _simulate(
         progress(f"n = {n:,}: {done:,} of {settings.replicates:,} samples")
         data = population.draw(sampling, min(step, settings.replicates - done), n)
         for method, tally in zip(methods, tallies):
-            with np.errstate(all="ignore"):
+            with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
                 start = time.process_time()
                 estimates = method.estimate(data, resampling)
                 tally.seconds += time.process_time() - start

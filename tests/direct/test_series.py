@@ -171,9 +171,9 @@ def test_collinear_predictors_give_nan(seed):
     b = a + noise / 10**seed
     for target in "rsquared(y, [a, b, c])", "coef(y, [a, b, c], a)":
         for form in "SJ":
-            assert np.isnan(
-                lowbias.derive(target, 2, form)(a, b, 3 * a - 2.9 * b, y)
-            ).all()
+            with pytest.warns(RuntimeWarning, match="collinear"):
+                found = lowbias.derive(target, 2, form)(a, b, 3 * a - 2.9 * b, y)
+            assert np.isnan(found).all()
     assert np.isfinite(lowbias.derive("rsquared(y, [a, b])", 2)(a, b, y)).all()
 
 

@@ -121,6 +121,7 @@ def run(args: argparse.Namespace) -> int:
     from ..estimation.design import Design
     from ..estimation.estimates import estimate_chunks
     from ..estimation.evaluator import Errors
+    from ..estimation.source import Source
     from ..readers.reader import read_chunks, rereader
     from .output import FORMATS
 
@@ -144,7 +145,9 @@ def run(args: argparse.Namespace) -> int:
 
         read = partial(read_chunks, args.file, layout=layout, note=note)
         given = args.targets, options, design, errors
-        results = estimate_chunks(read, rereader(args.file, layout), *given, note, show)
+        results = estimate_chunks(
+            Source(read, rereader(args.file, layout)), *given, note, show
+        )
     if args.format == "csv" and isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     sys.stdout.write(FORMATS[args.format](results))

@@ -1,6 +1,6 @@
-"""How the rows of a file were drawn: groups, counts and population sizes."""
+"""How the rows of a table were drawn: groups, counts, clusters and population sizes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -15,17 +15,22 @@ MAX_COUNT = 10**18
 
 @dataclass(frozen=True)
 class Design:
-    """`by` and `counts` name columns. A population size is a number, or a column."""
+    """Text names a column, but for the `block` "auto"."""
 
     by: tuple[str, ...] = ()
     counts: tuple[str, ...] = ()
     population_sizes: tuple[float | str, ...] = ()
     parameters: Mapping[str, float] = field(default_factory=dict)
+    samples_by: str | None = None
+    weights: str | None = None
+    strata: str | None = None
+    clusters: str | None = None
+    block: int | str | None = None
 
     @property
-    def size_columns(self) -> list[str]:
-        """The columns that hold population sizes."""
-        return [size for size in self.population_sizes if isinstance(size, str)]
+    def simple(self) -> bool:
+        """Whether each sample is a simple random one."""
+        return (self.weights, self.strata, self.clusters, self.block) == (None,) * 4
 
     def check(self, samples: int) -> None:
         """Refuse options that do not fit the number of samples."""
@@ -40,10 +45,6 @@ class Design:
                 f"for {plural(samples, 'sample')}. Commas separate the sizes of "
                 "samples, not thousands."
             )
-
-    def counts_of(self, sample: int) -> str | None:
-        """Return the column that holds a sample's counts, if there is one."""
-        return self.counts[sample % len(self.counts)] if self.counts else None
 
 
 def check_whole(chunk: Chunk, name: str, least: int, what: str) -> None:
@@ -61,9 +62,8 @@ def check_whole(chunk: Chunk, name: str, least: int, what: str) -> None:
 class Populations:
     """The population sizes of each group, as far as the file has shown them."""
 
-    def __init__(self, design: Design) -> None:
-        self.sizes = design.population_sizes
-        self.found = {name: np.zeros(0, np.int64) for name in design.size_columns}
+    def __init__(self, columns: Iterable[str]) -> None:
+        self.found = {name: np.zeros(0, np.int64) for name in columns}
 
     def read(self, chunk: Chunk) -> None:
         """Take in a chunk. A size may be on every row of its group, or on just one."""
@@ -84,10 +84,12 @@ class Populations:
                     "the groups."
                 )
 
-    def of(self, group: int, observed: Sequence[int]) -> tuple[float, ...]:
+    def of(
+        self, given_sizes: Sequence[float | str], group: int, observed: Sequence[int]
+    ) -> tuple[float, ...]:
         """Return a group's sizes, once they are known to hold what was observed."""
         sizes = []
-        for given, n in zip(self.sizes, observed):
+        for given, n in zip(given_sizes, observed):
             size = int(self.found[given][group]) if isinstance(given, str) else given
             if not size and n:
                 raise LowbiasError(

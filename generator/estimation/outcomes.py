@@ -17,31 +17,12 @@ from ..readers.table import Note, plural, quoted
 from .design import Design, Populations
 from .evaluator import Errors, Evaluator, per_sample
 from .figures import Figure, Figures, remarks_on_errors, remarks_on_estimate
-from .groups import Part
+from .questions import Question
 from .replay import Replay
 from .results import Result
 from .summaries import GroupSummaries
 
 _LOST = "needs the rows again, and too many came through the pipe: ask for it by name"
-
-
-def sample_rows(
-    part: Part, samples: Sequence[Sequence[str]], design: Design
-) -> Iterator[tuple[list[np.ndarray], Any, np.ndarray]]:
-    """Yield each sample's columns, its counts or None, and how many rows it drops.
-
-    It keeps the rows that have all of its own values.
-    """
-    for sample, names in enumerate(samples):
-        counted = design.counts_of(sample)
-        own = [part.columns[name] for name in (*names, counted) if name is not None]
-        missing = np.logical_or.reduce([column.missing for column in own])
-        kept = part.filled & ~missing
-        if counted is None:
-            counts = None if kept.all() else kept
-        else:
-            counts = own.pop().values.astype(np.int64) * kept
-        yield [c.values for c in own], counts, (part.filled & missing).sum(axis=1)
 
 
 @dataclass(frozen=True)
@@ -55,16 +36,23 @@ class Outcomes:
     replay: Replay
     show: Note
 
-    def of(self, evaluator: Evaluator, seen: GroupSummaries) -> list[Result]:
+    def of(
+        self, question: Question, evaluator: Evaluator, seen: GroupSummaries
+    ) -> list[Result]:
         """Return each group's result."""
         target, sizes = evaluator.target, []
         for group, label in enumerate(self.labels):
             with located(label and f"group {', '.join(map(quoted, label.values()))}"):
                 observed = seen.observed(group)
-                sizes.append((observed, self.populations.of(group, observed)))
+                sizes.append(
+                    (
+                        observed,
+                        self.populations.of(question.population_sizes, group, observed),
+                    )
+                )
         found = self._from_summaries(evaluator, seen, sizes)
         if groups := [g for g, own in enumerate(found) if evaluator.needs_rows(own)]:
-            self._from_rows(evaluator, seen, groups, found, sizes)
+            self._from_rows(question, evaluator, seen, groups, found, sizes)
         title, possible, bound = (
             target.title,
             range_of(target.tree),
@@ -105,6 +93,7 @@ class Outcomes:
 
     def _from_rows(
         self,
+        question: Question,
         evaluator: Evaluator,
         seen: GroupSummaries,
         groups: list[int],
@@ -125,7 +114,7 @@ class Outcomes:
                 self.show(f"evaluating {quoted(target.title)} on {plural(rows, 'row')}")
                 own = places[part.groups]
                 if len(lines := np.flatnonzero(own >= 0)):
-                    samples = sample_rows(part, target.samples, self.design)
+                    samples = question.rows(part)
                     for at, (columns, counts, _) in enumerate(samples):
                         grid = evaluator.reader.grid(columns, counts)
                         yield Piece(at, grid, lines, own[lines])

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..errors import LowbiasError
-from .labels import Group, Groups
+from .labels import Coded, Group, Groups, Labels
 from .numbers import NumberColumn, Numbers
 from .source import open_table
 from .table import (
@@ -38,6 +38,7 @@ class Chunk:
     groups: np.ndarray  # each row's index in `labels`, or -1 if it has no label
     labels: Sequence[Group]  # of the groups met so far
     share: float | None  # how much of the file has been read, if that is known
+    coded: dict[str, Coded]
 
     def complete(self, names: Sequence[str]) -> np.ndarray:
         """Return which rows have a value in each of these columns."""
@@ -87,6 +88,7 @@ def read_chunks(
             title = table.names[index].strip(PADDING)
             readers[name] = NumberColumn(title, index, table.separator, layout, note)
         labels = Groups(table, request.labels, layout)
+        texts = {name: Labels(table, name, layout) for name in request.coded}
         sums = np.zeros(len(readers))
         for block, last in _blocks(table, layout, note):
             columns = {name: reader.read(block) for name, reader in readers.items()}
@@ -99,7 +101,10 @@ def read_chunks(
                         block = block.where(block.rows < block.rows[-1])
                         columns = {n: r.read(block) for n, r in readers.items()}
             done = block.rows[-1] / table.length if table.length else share()
-            yield Chunk(columns, block.rows, labels.read(block), labels.known, done)
+            groups, coded = labels.read(block), {
+                n: r.read(block) for n, r in texts.items()
+            }
+            yield Chunk(columns, block.rows, groups, labels.known, done, coded)
 
 
 def rereader(

@@ -39,16 +39,17 @@ class Layout:
 
 @dataclass(frozen=True)
 class Request:
-    """The columns to read as numbers, and those to read as group labels."""
+    """The columns to read as numbers, as the labels of groups, and as `coded` text."""
 
     numbers: tuple[str, ...]
     labels: tuple[str, ...] = ()
     reserved: tuple[str, ...] = ()  # names that the target gives another meaning
+    coded: tuple[str, ...] = ()
 
     @property
     def names(self) -> tuple[str, ...]:
         """Every column that is asked for."""
-        return (*self.numbers, *self.labels)
+        return (*self.numbers, *self.labels, *self.coded)
 
 
 @dataclass(frozen=True)

@@ -51,7 +51,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--population-size",
         metavar="N",
-        help="a number, or a column that holds each group's; N1,N2 for two samples",
+        help="a number, or a column that holds each group's or stratum's; N1,N2 for "
+        "two samples",
     )
     parser.add_argument(
         "--standard-error",
@@ -65,8 +66,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="add the ends of an interval with this coverage, such as 0.95",
     )
     parser.add_argument("--format", choices=("text", "json", "csv"), default="text")
+    _add_design_options(parser)
     add_guard_options(add_target_options(parser))
     add_file_options(parser)
+
+
+def _add_design_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("experiments, surveys and chains")
+    for flag, meaning in [
+        ("--samples-by", 'labels independent samples, which a target names as y["B"]'),
+        ("--weights", "how many members of the population each row stands for"),
+        ("--strata", "labels the parts of the population that were sampled apart"),
+        ("--clusters", "labels the sets of rows that were drawn together"),
+    ]:
+        group.add_argument(flag, type=_column, metavar="COLUMN", help=meaning)
+    group.add_argument(
+        "--block",
+        type=lambda text: int(text) if re.fullmatch("[0-9]{1,19}", text) else text,
+        metavar="LENGTH",
+        help="for a time series or a chain: take runs of so many rows for clusters; "
+        "auto chooses the length",
+    )
 
 
 def add_file_options(parser: argparse.ArgumentParser) -> None:
@@ -135,6 +155,11 @@ def run(args: argparse.Namespace) -> int:
         counts=tuple(map(_column, args.counts)),
         population_sizes=tuple(sizes),
         parameters=parameters,
+        samples_by=args.samples_by,
+        weights=args.weights,
+        strata=args.strata,
+        clusters=args.clusters,
+        block=args.block,
     )
     errors, layout = Errors(args.standard_error, args.confidence), file_layout(args)
     with progress_line() as show:

@@ -1,11 +1,16 @@
 """How the rows of a table were drawn: groups, counts, clusters and population sizes."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from numbers import Integral
+from typing import Any
 
 import numpy as np
 
 from ..errors import LowbiasError
+from ..language.options import brief
+from ..language.tables import Column
 from ..readers.numbers import widened
 from ..readers.reader import Chunk
 from ..readers.table import plural, quoted
@@ -32,8 +37,51 @@ class Design:
         """Whether each sample is a simple random one."""
         return (self.weights, self.strata, self.clusters, self.block) == (None,) * 4
 
+    def __post_init__(self) -> None:
+        for name in "samples_by", "weights", "strata", "clusters":
+            if (column := getattr(self, name)) is not None:
+                if not isinstance(column, str) or not column:
+                    flag = name.replace("_", "-")
+                    raise LowbiasError(
+                        f"--{flag} takes the name of one column, not {brief(column)}"
+                    )
+        if self.samples_by in self.by:
+            raise LowbiasError(
+                f"--by {quoted(str(self.samples_by))} would put each sample in a group "
+                "of its own, with nothing to compare it with"
+            )
+        if self.block is not None:
+            self._check_block()
+        if self.strata and any(map(_is_count, self.population_sizes)):
+            raise LowbiasError(
+                "with --strata, --population-size is a column that holds the size of "
+                "each stratum, and not one number"
+            )
+
+    def _check_block(self) -> None:
+        length: Any = self.block
+        whole = isinstance(length, Integral) and not isinstance(length, bool)
+        if not (1 <= length <= MAX_COUNT if whole else str(length) == "auto"):
+            raise LowbiasError(
+                f"--block is a positive whole number of rows, or auto, not {brief(length)}"
+            )
+        for flag, given in [
+            ("--clusters", self.clusters),
+            ("--counts", self.counts),
+            ("--population-size", self.population_sizes),
+        ]:
+            if given:
+                raise LowbiasError(
+                    f"--block is for a series of rows, which has no {flag}"
+                )
+
     def check(self, samples: int) -> None:
         """Refuse options that do not fit the number of samples."""
+        if samples > 1 and not (self.simple or self.samples_by):
+            raise LowbiasError(
+                "samples side by side have no weights, strata, clusters or blocks: put "
+                "them one under the other, and use --samples-by"
+            )
         if len(self.counts) not in (0, 1, samples):
             raise LowbiasError(
                 f"--counts is given {len(self.counts)} times, for "
@@ -47,6 +95,10 @@ class Design:
             )
 
 
+def _is_count(size: float | str) -> bool:
+    return not isinstance(size, str) and math.isfinite(size)
+
+
 def check_whole(chunk: Chunk, name: str, least: int, what: str) -> None:
     """Refuse the first value of a column that is not a whole number in range."""
     column = chunk.columns[name]
@@ -54,7 +106,7 @@ def check_whole(chunk: Chunk, name: str, least: int, what: str) -> None:
     bad = (values < least) | (values > MAX_COUNT) | (values % 1 != 0)
     if bad.any():
         raise LowbiasError(
-            f"{_cell(chunk, name, int(bad.argmax()))} is not {what}, which is a whole "
+            f"{cell(chunk, name, int(bad.argmax()))} is not {what}, which is a whole "
             f"number from {least} to {MAX_COUNT:.0e}"
         )
 
@@ -62,7 +114,12 @@ def check_whole(chunk: Chunk, name: str, least: int, what: str) -> None:
 class Populations:
     """The population sizes of each group, as far as the file has shown them."""
 
-    def __init__(self, columns: Iterable[str]) -> None:
+    def __init__(
+        self,
+        columns: Iterable[str],
+        rule: str = "A group has one; --by sets the groups",
+    ) -> None:
+        self._rule = rule
         self.found = {name: np.zeros(0, np.int64) for name in columns}
 
     def read(self, chunk: Chunk) -> None:
@@ -79,9 +136,8 @@ class Populations:
             expected = known[chunk.groups[rows]]
             for at in np.flatnonzero(sizes != expected)[:1]:
                 raise LowbiasError(
-                    f"{_cell(chunk, name, rows[at])} differs from {expected[at]}, the "
-                    "population size on an earlier row. A group has one; --by sets "
-                    "the groups."
+                    f"{cell(chunk, name, rows[at])} differs from {expected[at]}, the "
+                    f"population size on an earlier row. {self._rule}."
                 )
 
     def of(
@@ -93,7 +149,7 @@ class Populations:
             size = int(self.found[given][group]) if isinstance(given, str) else given
             if not size and n:
                 raise LowbiasError(
-                    f"column {quoted(str(given))} has no population size"
+                    f"column {quoted(Column.behind(str(given)))} has no population size"
                 )
             if size < n:
                 raise LowbiasError(
@@ -104,6 +160,7 @@ class Populations:
         return tuple(sizes)
 
 
-def _cell(chunk: Chunk, name: str, index: int) -> str:
+def cell(chunk: Chunk, name: str, index: int) -> str:
+    """Return a cell's place and value, for a message."""
     value = str(chunk.columns[name].values[index]).removesuffix(".0")
-    return f"row {chunk.rows[index]}, column {quoted(name)}: {value}"
+    return f"row {chunk.rows[index]}, column {quoted(Column.behind(name))}: {value}"

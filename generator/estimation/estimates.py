@@ -29,6 +29,8 @@ def estimate_chunks(
     what was dropped or assumed, and `show` how far the work has come.
     """
     checked = Options(**{**options, "parameters": list(design.parameters)})
+    if design.weights:  # they add up to the population's size
+        checked = replace(checked, finite=True)
     if checked.guarded and not errors.method:
         errors = replace(errors, method="jackknife")
     return estimate_simple(

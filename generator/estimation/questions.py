@@ -1,16 +1,21 @@
 """Targets as questions to a table: the columns to read, and each sample's rows."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import repeat
 from typing import Any
 
 import numpy as np
 
+from ..errors import LowbiasError
 from ..language.options import Options
-from ..language.target import Target, read_target
-from ..language.tree import Size, walk
+from ..language.tables import Column, TableTarget, read_table_target
+from ..language.target import Target
+from ..language.tree import Node, Size, walk
+from ..readers.numbers import Numbers
 from ..readers.reader import Chunk
 from ..readers.table import Note, Request
+from .derived import Derivation
 from .design import Design
 from .groups import Part
 
@@ -33,17 +38,28 @@ class Question:
         It keeps the rows that have all of its own values.
         """
         for at, names in enumerate(self.target.samples):
-            own = [part.columns[name] for name in (*names, *self.counts[at : at + 1])]
-            missing = np.logical_or.reduce([column.missing for column in own])
-            inside = part.filled
-            if self.members:
-                inside = inside & ~part.columns[self.members[at]].missing
+            inside = (
+                part.filled & self.inside(at, part.columns)
+                if self.members
+                else part.filled
+            )
+            missing = self.lacking(at, part.columns)
             kept = inside & ~missing
             if self.counts:
-                counts = own.pop().values.astype(np.int64) * kept
+                counts = part.columns[self.counts[at]].values.astype(np.int64) * kept
             else:
                 counts = None if kept.all() else kept
-            yield [c.values for c in own], counts, (inside & missing).sum(axis=1)
+            columns = [part.columns[name].values for name in names]
+            yield columns, counts, (inside & missing).sum(axis=1)
+
+    def inside(self, sample: int, columns: Mapping[str, Numbers]) -> Any:
+        """Return which rows are in a sample."""
+        return ~columns[self.members[sample]].missing if self.members else True
+
+    def lacking(self, sample: int, columns: Mapping[str, Numbers]) -> np.ndarray:
+        """Return which rows lack one of a sample's values."""
+        names = (*self.target.samples[sample], *self.counts[sample : sample + 1])
+        return np.logical_or.reduce([columns[name].missing for name in names])
 
 
 @dataclass(frozen=True)
@@ -52,16 +68,29 @@ class Inquiry:
 
     design: Design
     questions: tuple[Question, ...]
+    derivation: Derivation
 
     @classmethod
     def of(cls, texts: Sequence[str], options: Options, design: Design) -> "Inquiry":
         """Read and check the targets."""
-        questions = []
-        for target in [read_target(text, options) for text in texts]:
-            design.check(samples := len(target.samples))
-            counts = (design.counts * samples)[:samples]
-            questions.append(Question(target, counts, design.population_sizes))
-        return cls(design, tuple(questions))
+        labelled = design.samples_by is not None
+        if labelled and options.samples:
+            raise LowbiasError(
+                "--samples-by finds the samples, so --sample is not needed"
+            )
+        targets = [read_table_target(text, options, labelled) for text in texts]
+        listed = any(not isinstance(size, str) for size in design.population_sizes)
+        if (listed or design.counts[1:]) and len({t.labels for t in targets}) > 1:
+            raise LowbiasError(
+                "these targets name different samples, so a list cannot have an entry "
+                "for each: give one column"
+            )
+        questions, columns = [], dict[str, Column]()
+        for own in targets:
+            question, more = _question(own, design)
+            questions.append(question)
+            columns |= {column.key: column for column in (*own.columns.values(), *more)}
+        return cls(design, tuple(questions), Derivation(columns, design.samples_by))
 
     @property
     def size_columns(self) -> list[str]:
@@ -72,24 +101,60 @@ class Inquiry:
     @property
     def request(self) -> Request:
         """What to read."""
-        trees = (own.target.tree for own in self.questions)
-        numbers = dict.fromkeys(self._needed + self.size_columns)
-        sizes = {n.name for tree in trees for n in walk(tree) if isinstance(n, Size)}
-        reserved = tuple(sorted(sizes - numbers.keys()))
-        return Request(tuple(numbers), self.design.by, reserved)
-
-    @property
-    def _needed(self) -> list[str]:
-        samples = (names for own in self.questions for names in own.target.samples)
-        return [*(name for names in samples for name in names), *self.design.counts]
+        design, trees = self.design, (own.target.tree for own in self.questions)
+        numbers = [*self.derivation.numbers, *design.counts, design.weights]
+        coded = [*self.derivation.coded, design.strata, design.clusters]
+        sizes = {n.name for tree in trees for n in _written_sizes(tree)}
+        reserved = tuple(sorted(sizes - set(numbers)))
+        return Request(_distinct(numbers), design.by, reserved, _distinct(coded))
 
     def derived(self, chunk: Chunk) -> Chunk:
         """Return a chunk with the columns that the questions name."""
-        return chunk
+        return self.derivation.of(chunk)
 
     def incomplete(self, chunk: Chunk) -> np.ndarray:
         """Return which rows of a `derived` chunk some question drops."""
-        return ~chunk.complete(self._needed)
+        dropped = np.zeros(len(chunk.rows), bool)
+        for own in self.questions:
+            for at in range(len(own.target.samples)):
+                dropped |= own.inside(at, chunk.columns) & own.lacking(
+                    at, chunk.columns
+                )
+        if self.design.samples_by:
+            dropped |= chunk.coded[self.design.samples_by].codes < 0
+        return dropped
 
     def review(self, texts: Mapping[str, Sequence[str]], note: Note) -> None:
         """Check the labels that the targets name against those of the coded columns."""
+        self.derivation.review(texts, note)
+
+
+def _question(own: TableTarget, design: Design) -> tuple[Question, list[Column]]:
+    """Return a target's question, and the columns that it needs besides its variables."""
+    samples, given = len(own.target.samples), design.population_sizes
+    if own.labels and len(given) == 1 and isinstance(given[0], str):
+        given *= samples
+    replace(design, population_sizes=given).check(samples)
+    members = [Column("", label=label) for label in own.labels]
+    sizes = [
+        Column(size, label=label) if isinstance(size, str) else size
+        for size, label in zip(given, own.labels or repeat(None))
+    ]
+    question = Question(
+        own.target,
+        (design.counts * samples)[:samples],
+        tuple(size.key if isinstance(size, Column) else size for size in sizes),
+        tuple(column.key for column in members),
+    )
+    return question, members + [size for size in sizes if isinstance(size, Column)]
+
+
+def _written_sizes(tree: Node) -> Iterator[Size]:
+    """Yield the sizes in a tree, but for those that total() stands for."""
+    for node in walk(tree):
+        if isinstance(node, Size) and node.span[1] - node.span[0] == len(node.name):
+            yield node
+
+
+def _distinct(names: Sequence[str | None]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(filter(None, names)))

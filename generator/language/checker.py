@@ -25,6 +25,7 @@ from .tree import (
     Number,
     Parameter,
     Size,
+    Text,
     Variable,
     children,
     operator_of,
@@ -32,6 +33,7 @@ from .tree import (
     whole_number,
 )
 
+MIXED_SAMPLES = "this mixes variables of independent samples, which share no rows"
 _MISPLACED_ESTIMATE = (
     "estimate() is a statistic, so it belongs inside sampling_mean(), sampling_var() "
     "or the like"
@@ -108,6 +110,15 @@ class Checker:
                 return self.variable(node)
             case Number(value):
                 return self.constant(value, node)
+            case Text(value):
+                raise self.error(
+                    node,
+                    "text can only be compared with a column of a table, as in "
+                    'species == "oak"' + backtick_hint(value),
+                )
+            case Apply("sample", _):
+                message = "a label in square brackets is for a table, with --samples-by"
+                raise self.error(node, message)
             case Apply("call", (Name() as function, *args)):
                 return self.call(node, function, args, statistic)
             case Apply(op, args):
@@ -217,6 +228,9 @@ class Checker:
             return self.estimate(node, args, statistic)
         if name == "coefficient":
             return self.coefficient(node, args, statistic)
+        if name == "total":
+            self.count(node, name, args, 1)
+            return self.total(node, self.scalar(args[0], statistic))
         if signature := (functions.MOMENTS | functions.SAMPLING).get(name):
             self.count(node, name, args, len(signature))
             checked = self.arguments(
@@ -252,6 +266,22 @@ class Checker:
                 message = f"the order must be a whole number from 1 to {limits.ORDER}"
                 raise self.error(order, message)
         return self.average(Apply("estimate", checked, span=node.span))
+
+    def total(self, node: Apply, subject: Node) -> Apply:
+        """Return N times the mean."""
+        if not self.options.finite:
+            raise self.error(
+                node,
+                "a total needs the population's size: the option finite, or in a table "
+                "--population-size or --weights",
+            )
+        if not (rows := row_variables(subject)):
+            raise self.constant_subject(replace(node, op="total"), subject)
+        mean = self.average(Apply("mean", (subject,), span=node.span))
+        samples = self.options.samples or [[rows[0].name]]
+        at = next(at for at, own in enumerate(samples) if rows[0].name in own)
+        size = Size(f"N{at + 1}" if samples[1:] else "N", at, True, span=node.span)
+        return Apply("*", (size, mean), span=node.span)
 
     def coefficient(self, node: Apply, args: Sequence[Node], statistic: bool) -> Node:
         self.count(node, "coefficient", args, 2)
@@ -318,8 +348,7 @@ class Checker:
             sum(not names.isdisjoint(sample) for sample in self.options.samples or ())
             > 1
         ):
-            message = "this mixes variables of independent samples, which share no rows"
-            raise self.error(node, message)
+            raise self.error(node, MIXED_SAMPLES)
         return node
 
     def columns(self, node: Apply) -> None:

@@ -45,11 +45,11 @@ SAMPLING = {
 
 FUNCTIONS = frozenset(
     [*ELEMENTARY, *NOT_SMOOTH, *ALIASES, *MOMENTS, *SAMPLING, "estimate", "coefficient"]
-)
+) | {"total"}
 KEYWORDS = frozenset(["and", "or", "not"])
 
 # Columns that are printed in backticks. Release 0.1 read them no other way.
-QUOTED = (FUNCTIONS - {*LOGARITHMS, *_LATER_MOMENTS}) | KEYWORDS | {"n", "N"}
+QUOTED = (FUNCTIONS - {*LOGARITHMS, *_LATER_MOMENTS, "total"}) | KEYWORDS | {"n", "N"}
 
 # What people write from habit, and what they mean.
 FOREIGN = {
@@ -62,6 +62,7 @@ FOREIGN = {
     "avg": "mean",
     "average": "mean",
     "e": "mean",
+    "sum": "total",
     "r2": "rsquared",
     "alpha": "cronbach",
     "pcor": "partial_corr",

@@ -8,14 +8,16 @@ from fractions import Fraction
 from ..errors import LowbiasError
 from ..utilities import limits
 from .functions import KEYWORDS
-from .tree import COMPARISONS, Apply, Name, Node, Number, Span, Variable
+from .tree import COMPARISONS, Apply, Name, Node, Number, Span, Text, Variable
 
 _DIGITS = r"[0-9]+(?:_[0-9]+)*"
+_TEXT = "|".join(rf"{mark}(?:[^{mark}\\]|\\.)*{mark}" for mark in "'\"")
 _TOKEN = re.compile(
     rf"""(?P<space>\s+)
       | (?P<number>(?:{_DIGITS}\.?(?:{_DIGITS})?|\.{_DIGITS})(?:[eE][-+]?[0-9]+)?)
       | (?P<name>[^\W\d]\w*)
       | (?P<quoted>`[^`]+`)
+      | (?P<text>{_TEXT})
       | (?P<symbol>\*\*|[<>=!]=|[-+*/^<>()\[\],;=])
       | (?P<other>.)""",
     re.VERBOSE | re.DOTALL,
@@ -25,7 +27,7 @@ _HINTS = {
     "|": "; write 'or'",
     "`": "; a quoted name goes between two of them",
     "\N{MINUS SIGN}": "; write the minus sign as '-'",
-    **dict.fromkeys("'\"", "; quote a column's name with backticks, as `Weight (kg)`"),
+    **dict.fromkeys("'\"", "; text goes between two of them, and a name in backticks"),
 }
 
 
@@ -224,6 +226,9 @@ class _Parser:
                 self.prefixed("neg", token, operand) if token.text == "-" else operand
             )
         base = self.atom()
+        if token := self.accept("["):
+            items, span = self.items(token, "]")
+            base = Apply("sample", (base, *items), span=(base.span[0], span[1]))
         if self.accept("**", "^"):
             return _joined("**", [base, self.nested(self.factor)])
         return base
@@ -243,6 +248,10 @@ class _Parser:
         self.position += 1
         if token.kind == "number":
             return self.number(token)
+        if token.kind == "text":
+            return Text(
+                re.sub(r"""\\(['"\\])""", r"\1", token.text[1:-1]), span=token.span
+            )
         if token.kind == "quoted":
             return Variable(token.text[1:-1], span=token.span)
         if self.accept("("):

@@ -59,8 +59,13 @@ def read_target(
     bindings: Mapping[str, Node] | None = None,
 ) -> Target:
     """Parse and check a text. `bindings` replace names, as a family's members do."""
-    checker = Checker(text, options, bindings or {})
-    *definitions, last = parse_parts(text)
+    tree = checked_tree(Checker(text, options, bindings or {}), statistic)
+    return target_of(text, tree, options)
+
+
+def checked_tree(checker: Checker, statistic: bool = False) -> Node:
+    """Return the tree of a checker's text, with its definitions written out."""
+    *definitions, last = parse_parts(checker.text)
     for part in definitions:
         checker.define(part)
     tree = checker.scalar(checker.within_size(last.tree), statistic)
@@ -73,6 +78,11 @@ def read_target(
             f"the variable {variable.name!r} stands outside any mean. Put it inside "
             "mean() or another moment, or declare it as a parameter",
         )
+    return tree
+
+
+def target_of(text: str, tree: Node, options: Options) -> Target:
+    """Return the target of a checked tree."""
     names = {node.name for node in walk(tree) if isinstance(node, Variable)}
     if not names and not options.samples:
         raise LowbiasError(f"{text[:60]!r} has no data variable: nothing to estimate")

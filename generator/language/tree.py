@@ -1,7 +1,7 @@
 """Expression trees: the form of targets, of displayed formulas and of programs."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 Span = tuple[int, int]
@@ -22,6 +22,13 @@ class Number(Node):
     """An exact constant."""
 
     value: Fraction
+
+
+@dataclass(frozen=True)
+class Text(Node):
+    """What stood between quotes. No checked tree has one."""
+
+    value: str
 
 
 @dataclass(frozen=True)
@@ -96,6 +103,13 @@ def walk(node: Node) -> Iterator[Node]:
         node = stack.pop()
         yield node
         stack.extend(reversed(children(node)))
+
+
+def rewritten(node: Node, rule: Callable[[Node], Node]) -> Node:
+    """Apply `rule` to every node, from the leaves up."""
+    if isinstance(node, Apply):
+        node = replace(node, args=tuple(rewritten(arg, rule) for arg in node.args))
+    return rule(node)
 
 
 def whole_number(node: Node) -> int | None:

@@ -60,7 +60,7 @@ def test_variables_are_passed_in_alphabetical_order_or_as_listed():
         ("mean(x) / (1 - 1)", "division by zero", "/ (1 - 1)"),
         ("mean(x = 1)", "write '=='", "="),
         ("mean(x).real", "unexpected character", "."),
-        ("__import__('os')", "unexpected character", "'"),
+        ("__import__('os')", "unknown function", "__import__"),
         ("mean(x) mean(x)", "expected an operator", "mean"),
     ],
 )

@@ -19,10 +19,10 @@ from ...derivation.matrices import carver_function, matrix
 from ...derivation.methods import estimator_of
 from ...derivation.taylor import taylor
 from ...derivation.weights import expectation_weight, level_weights, shapes_up_to
-from ...language.tree import Name, Node, children, operator_of, walk
+from ...language.tree import Name, Node, children, operator_of, rewritten, walk
 from ...notation.display import Display
 from .entries import Entry, Group, Quantity
-from .symbols import bracket_symbol, falling, read, rewritten
+from .symbols import bracket_symbol, falling, read
 
 
 @dataclass(frozen=True)

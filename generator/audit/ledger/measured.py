@@ -14,10 +14,10 @@ from math import comb, factorial, prod
 import mpmath
 
 from ...derivation.brackets import Shapes
-from ...language.tree import Node, Parameter
+from ...language.tree import Node, Parameter, rewritten
 from ..oracles import Design, Rows, Value, decay, evaluate, expectation, real
 from .entries import Entry, Group
-from .symbols import bracket_shapes, read, rewritten
+from .symbols import bracket_shapes, read
 
 COLUMNS = {"x": (1, 2, 7), "y": (6, 1, 2), "z": (1, 0, 3)}
 COUNTS = (3, 4, 5)

@@ -1,14 +1,13 @@
 """The ledger's notation, which is that of `lowbias show`, as the target language."""
 
 import re
-from collections.abc import Callable
 
 from ...derivation.brackets import Shapes
 from ...language.options import Options
 from ...language.parser import parse
 from ...language.printer import unparse
 from ...language.target import Target, read_target
-from ...language.tree import Apply, Name, Node, Parameter, apply, number
+from ...language.tree import Apply, Name, Node, Parameter, apply, number, rewritten
 from ..oracles import evaluate
 from .entries import Group, read_shapes
 
@@ -41,13 +40,6 @@ def read(text: str, group: Group) -> Target:
         finite=group.finite, samples=group.samples, parameters=group.parameters
     )
     return read_target(unparse(tree), options, bindings=brackets)
-
-
-def rewritten(node: Node, rule: Callable[[Node], Node]) -> Node:
-    """Apply `rule` to every node, from the leaves up."""
-    if isinstance(node, Apply):
-        node = Apply(node.op, tuple(rewritten(arg, rule) for arg in node.args))
-    return rule(node)
 
 
 def falling(first: Node, length: Node) -> Node:

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from .expression import von_mises as von_mises
     from .parallel.reduction import estimate_dask as estimate_dask
     from .quantiles import edgeworth as edgeworth
+    from .tables.driver import estimate as estimate
 
 _HOMES = {
     "Estimator": "estimator",
@@ -29,6 +30,7 @@ _HOMES = {
     "check": "audit.check.driver",
     "derive": "estimator",
     "edgeworth": "quantiles",
+    "estimate": "tables.driver",
     "estimate_dask": "parallel.reduction",
     "expectation": "expression",
     "report": "audit.reports.driver",

@@ -14,7 +14,7 @@ from support import ROOT, X, load, run
 LAYERS = """
 errors utilities combinatorics language algebra derivation notation
 codegen backends native direct expression estimator quantiles parallel audit readers estimation simulation
-cli __main__ __init__
+tables cli __main__ __init__
 """.split()
 
 

@@ -6,51 +6,49 @@ import json
 import math
 import re
 import unicodedata
-from collections.abc import Sequence
 from typing import Any
 
-from ..estimation.results import Result
+from ..estimation.results import ResultTable
 
 _DIGITS = 8
 
 
-def as_json(results: Sequence[Result]) -> str:
+def as_json(results: ResultTable) -> str:
     """Return a list of objects, one to a line, in strict JSON."""
-    lines = (json.dumps(result.columns(), allow_nan=False) for result in results)
+    columns = results.texts() | _lists(results)
+    objects = (dict(zip(columns, row)) for row in zip(*columns.values()))
+    lines = (json.dumps(own, allow_nan=False) for own in objects)
     return "[\n  " + ",\n  ".join(lines) + "\n]\n"
 
 
-def as_csv(results: Sequence[Result]) -> str:
+def as_csv(results: ResultTable) -> str:
     """Return CSV in which no label or target can become a spreadsheet formula."""
-    file = io.StringIO()
+    file, columns = io.StringIO(), results.texts() | _lists(results)
     writer = csv.writer(file, lineterminator="\n")
-    writer.writerow(map(_csv_cell, results[0].columns()))
-    writer.writerows(map(_csv_cell, result.columns().values()) for result in results)
+    writer.writerow(map(_csv_cell, columns))
+    writer.writerows(map(_csv_cell, row) for row in zip(*columns.values()))
     return file.getvalue()
 
 
-def as_text(results: Sequence[Result]) -> str:
+def as_text(results: ResultTable) -> str:
     """Return aligned columns, without those that would say nothing."""
+    own = _lists(results)
+    errors = own["standard_error"]
     columns = {
-        "target": [_printable(r.target) for r in results],
-        "n": [_sizes(r.n) for r in results],
-        "dropped": [_sizes(r.dropped) for r in results],
-        "plug-in": [_figure(r.plug_in, r.standard_error) for r in results],
-        "estimate": [_figure(r.estimate, r.standard_error) for r in results],
-        "standard error": [_figure(r.standard_error, None) for r in results],
-        **{
-            title: [_figure(r.interval[at], r.standard_error) for r in results]
-            for at, title in enumerate(
-                ["lower", "upper"] if results[0].interval else []
-            )
-        },
-        "note": [r.note or "" for r in results],
+        "target": list(map(_printable, own["target"])),
+        "n": list(map(_sizes, own["n"])),
+        "dropped": list(map(_sizes, own["dropped"])),
+        "plug-in": list(map(_figure, own["plug_in"], errors)),
+        "estimate": list(map(_figure, own["estimate"], errors)),
+        "standard error": [_figure(error, None) for error in errors],
+        **{k: list(map(_figure, own.get(k, ()), errors)) for k in ("lower", "upper")},
+        "note": [note or "" for note in own["note"]],
     }
     if not "".join(columns["dropped"]).strip("0 "):
         del columns["dropped"]
     padded = [
-        _pad([_printable(title), *(_printable(r.group[title]) for r in results)], True)
-        for title in results[0].group
+        _pad(list(map(_printable, [title, *labels])), True)
+        for title, labels in results.texts().items()
     ]
     padded += [
         _pad([title, *cells], left=title in ("target", "note"))
@@ -61,6 +59,14 @@ def as_text(results: Sequence[Result]) -> str:
 
 
 FORMATS = {"text": as_text, "json": as_json, "csv": as_csv}
+
+
+def _lists(results: ResultTable) -> dict[str, list[Any]]:
+    """Return the columns other than labels, with None for NaN."""
+    return {
+        name: [value if value == value else None for value in column.tolist()]
+        for name, column in results.columns.items()
+    }
 
 
 def _csv_cell(value: Any) -> Any:

@@ -9,7 +9,7 @@ from ..readers.table import Note
 from .design import Design
 from .evaluator import Errors
 from .questions import Inquiry
-from .results import Result
+from .results import ResultTable
 from .simple import estimate_simple
 from .source import Source
 
@@ -22,7 +22,7 @@ def estimate_chunks(
     errors: Errors,
     note: Note,
     show: Note,
-) -> list[Result]:
+) -> ResultTable:
     """Return a result for each group and target.
 
     `options` are those of `derive`, whose parameters come from `design`. `note` is told

@@ -1,47 +1,97 @@
-"""The numbers found for one group, and what a reader must be told about them."""
+"""The numbers found for one target, in arrays with a value for each group."""
 
-import math
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ..language.options import Options
-from ..language.ranges import Range
+from ..direct.driver import COLLINEAR, Found
+from ..direct.intervals import interval
+from ..language.options import STANDARD_ERRORS, check_choice, check_confidence
+from ..language.target import Target
 
-_UNDEFINED = (
+UNDEFINED = (
     "is undefined for these data, as at a division by zero or the logarithm of a "
     "negative number"
 )
-_MATERIAL = 0.25  # standard errors: a growing term that is smaller does no harm
-_ROUNDING = 1e-12
+
+Shortages = Sequence[str | None]  # as from `Sizes.shortages`
+
+
+@dataclass(frozen=True)
+class Errors:
+    """The error bars that are asked for. With no `method`, the series' is if it is cheap."""
+
+    method: str | None = None
+    confidence: float | None = None
+
+    def __post_init__(self) -> None:
+        method = "series" if self.method is None else self.method
+        check_choice("standard_error", method, STANDARD_ERRORS)
+        if self.confidence is not None:
+            check_confidence(self.confidence)
+
+    @property
+    def series(self) -> bool:
+        return self.method in (None, "series")
+
+    @property
+    def of_rows(self) -> str:
+        """The method behind an interval, and behind any other error than the series'."""
+        return "delta" if self.method == "delta" else "jackknife"
 
 
 @dataclass(frozen=True)
 class Figure:
-    """A number, or the reason that there is none."""
+    """Each group's number, or NaN and the reason that there is none.
 
-    value: float | None
-    reason: str | None = None
-    too_few: bool = False
+    A reason follows the figure's name in a note, as "needs at least 4 observations".
+    Where an estimate has `too_few` rows and there are no groups, that is an error.
+    """
+
+    values: np.ndarray
+    reasons: np.ndarray
+    too_few: np.ndarray
 
     @classmethod
-    def of(cls, value: float, shortage: str | None = None) -> "Figure":
-        """Return the figure of a float, unless the rows were too few for it."""
-        if shortage:
-            return cls(None, shortage, too_few=True)
-        if math.isnan(value):
-            return cls(None, _UNDEFINED)
-        if math.isinf(value):
-            return cls(None, "is beyond the range of float64")
-        return cls(value)
+    def blank(cls, count: int, reason: str | None = None) -> "Figure":
+        """Return a figure that every group lacks."""
+        reasons = np.full(count, reason, object)
+        return cls(np.full(count, np.nan), reasons, np.zeros(count, bool))
+
+    @classmethod
+    def of(cls, values: Any, shortages: Shortages = ()) -> "Figure":
+        """Return the figure of some floats, except where the rows were too few."""
+        figure = cls.blank(len(values))
+        figure.values[:] = values
+        figure.lack(np.isnan(figure.values), UNDEFINED)
+        figure.lack(np.isinf(figure.values), "is beyond the range of float64")
+        if any(shortages):
+            reasons = np.array(shortages, object)
+            short = reasons.astype(bool)
+            figure.lack(short, reasons[short], too_few=True)
+        return figure
+
+    @property
+    def known(self) -> np.ndarray:
+        """Which groups have a number."""
+        return ~np.isnan(self.values)
+
+    def lack(self, where: Any, reason: Any, too_few: bool = False) -> None:
+        """Take the number from some groups, for one reason or for one each."""
+        self.values[where], self.too_few[where] = np.nan, too_few
+        self.reasons[where] = reason
+
+    def __getitem__(self, groups: np.ndarray) -> "Figure":
+        return Figure(*(own[groups] for own in vars(self).values()))
+
+    def __setitem__(self, groups: np.ndarray, new: "Figure") -> None:
+        for name, own in vars(self).items():
+            own[groups] = getattr(new, name)
 
 
-NOTHING = Figure(None)
-
-
-@dataclass(slots=True)
+@dataclass
 class Figures:
     """`variance` is the series' own, and `error` the standard error from the rows.
 
@@ -49,17 +99,61 @@ class Figures:
     `scale`, a standard error of the first order.
     """
 
-    plug_in: Figure = NOTHING
-    estimate: Figure = NOTHING
-    variance: Figure = NOTHING
-    error: Figure = NOTHING
-    ends: tuple[Figure, Figure] = field(default=(NOTHING, NOTHING))
-    growth: float = 0.0
-    scale: float = math.nan
+    plug_in: Figure
+    estimate: Figure
+    variance: Figure
+    error: Figure
+    lower: np.ndarray
+    upper: np.ndarray
+    growth: np.ndarray
+    scale: np.ndarray
+
+    @classmethod
+    def blank(cls, count: int) -> "Figures":
+        """Return those of so many groups, before anything is known."""
+        plug_in, estimate, variance, error = map(Figure.blank, [count] * 4)
+        lower, upper, scale = np.full((3, count), np.nan)
+        growth = np.zeros(count)
+        return cls(plug_in, estimate, variance, error, lower, upper, growth, scale)
 
     @property
-    def has_series_error(self) -> bool:
-        return self.variance.value is not None and self.variance.value >= 0
+    def has_series_error(self) -> np.ndarray:
+        return self.variance.values >= 0
+
+    def complete(
+        self,
+        target: Target,
+        errors: Errors,
+        found: Found,
+        shortages: Shortages,
+        may_grow: bool,
+    ) -> None:
+        """Once the estimate is set, add what the rows gave besides.
+
+        The `shortages` are the standard error's. If `may_grow`, the terms are judged.
+        """
+        spread = found.spreads[errors.of_rows]
+        self.error = Figure.of(spread.error, shortages)
+        if errors.confidence is not None:
+            ends = interval(target, found.plug_in, spread, errors.confidence)
+            self.lower, self.upper = (
+                np.where(self.error.known & np.isfinite(end), end, np.nan)
+                for end in ends
+            )
+        if may_grow and found.terms:
+            self.growth = growth_of(found.terms)
+        scale = found.spreads.get("delta", spread).error
+        self.scale = np.where(np.isnan(self.scale), scale, self.scale)
+        undefined = ~self.estimate.known & ~self.estimate.too_few
+        collinear = undefined & np.asarray(found.collinear, bool)
+        self.estimate.lack(collinear, f"is undefined, as {COLLINEAR}")
+
+    def __getitem__(self, groups: np.ndarray) -> "Figures":
+        return Figures(*(own[groups] for own in vars(self).values()))
+
+    def __setitem__(self, groups: np.ndarray, new: "Figures") -> None:
+        for name, own in vars(self).items():
+            own[groups] = getattr(new, name)
 
 
 def growth_of(terms: list[Any]) -> Any:
@@ -69,44 +163,3 @@ def growth_of(terms: list[Any]) -> Any:
     for before, size in zip(sizes, sizes[1:]):
         largest = np.maximum(largest, np.where(size > before, size, 0))
     return largest
-
-
-def remarks_on_estimate(
-    figures: Figures, options: Options, bound: float | None, possible: Range
-) -> Iterator[str]:
-    """Say how an estimate has gone wrong, and what to do about it."""
-    value, plug_in = figures.estimate.value, figures.plug_in.value
-    if value is None:
-        yield f"the estimate {figures.estimate.reason}"
-        return
-    if bound is not None and (plug_in is None or abs(plug_in) >= bound):
-        yield "the plug-in value is not within the bound, so the estimate is the fallback"
-        return
-    if figures.growth and not figures.growth <= _MATERIAL * figures.scale:
-        guards = "--order 1" if options.form == "J" else "--smallest-term or --order 1"
-        yield f"the terms of the series grow, so the estimate is unreliable: use {guards}"
-    low, high = possible
-    slack = _ROUNDING * max(abs(value), abs(plug_in or 0))
-    if not low - slack <= value <= high + slack and options.order != 1:
-        side = f"below {low:g}" if value < low else f"above {high:g}"
-        yield f"the estimate is {side}, which is impossible: --order 1 stays in range"
-
-
-def remarks_on_errors(figures: Figures, method: str, interval: bool) -> Iterator[str]:
-    """Say why a standard error or an interval is lacking, or is not the one asked for."""
-    name = "the delta method" if method == "delta" else "the jackknife"
-    variance, from_rows = figures.variance, method != "series"
-    if not from_rows and not figures.has_series_error:
-        from_rows = True
-        if variance.value is None:
-            yield f"the variance {variance.reason}"
-        else:
-            yield f"the variance estimate is negative: {variance.value:.3g}"
-        if figures.error.value is not None:
-            yield "the standard error is the jackknife's"
-    told = figures.error.too_few and variance.too_few
-    if (from_rows or interval) and figures.error.value is None and not told:
-        reason = figures.error.reason
-        if reason == _UNDEFINED and method != "delta":
-            reason = "is undefined, as the target has no value without one of the rows"
-        yield f"{name} {reason}"

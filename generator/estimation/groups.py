@@ -1,16 +1,12 @@
 """Chunks of a file regrouped into batches, so that many groups share one call."""
 
-import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..readers.header import fold
-from ..readers.labels import Group
 from ..readers.numbers import Numbers
 from ..readers.reader import Chunk, join
-from ..readers.table import Note, quoted
 
 BATCH_CELLS = 1 << 21  # held at once, however many groups there are
 PART_ROWS = 1 << 16  # summarized at once
@@ -76,33 +72,3 @@ def _alike(lengths: np.ndarray) -> Iterator[np.ndarray]:
         most = min(max(2 * PART_ROWS >> size, 1), PART_GROUPS)
         for start in range(0, len(members), most):
             yield members[start : start + most]
-
-
-def in_order(groups: Sequence[Group]) -> list[int]:
-    """Return the groups sorted by their first label, then by their second."""
-    ranks = [_ranks(set(labels)) for labels in zip(*groups)]
-    keys = [[rank[label] for rank, label in zip(ranks, group)] for group in groups]
-    return sorted(range(len(groups)), key=keys.__getitem__)
-
-
-def _ranks(labels: set[str]) -> dict[str, int]:
-    """Rank labels as people sort: -1 before 0.5, and A2 before A10."""
-    numeric = all(re.fullmatch(r"-?[0-9]+(\.[0-9]+)?", label) for label in labels)
-    ordered = sorted(sorted(labels), key=float if numeric else _natural)
-    return {label: rank for rank, label in enumerate(ordered)}
-
-
-def _natural(label: str) -> str:
-    return re.sub("[0-9]+", lambda digits: digits[0].zfill(20), fold(label))
-
-
-def point_out_twins(groups: Sequence[Group], note: Note) -> None:
-    """Mention a column's first two labels that look like one, typed in two ways."""
-    for labels in zip(*groups):
-        seen: dict[str, str] = {}
-        for label in dict.fromkeys(labels):
-            twin = seen.setdefault(fold(label).rstrip("."), label)
-            if twin != label:
-                both = f"{quoted(twin)} and {quoted(label)}"
-                note(f"{both} are taken for different groups")
-                break

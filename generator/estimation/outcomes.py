@@ -1,25 +1,21 @@
 """One target's results in every group, once the first pass has been made."""
 
-import math
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from ..direct.runtime import Piece
 from ..direct.sizes import Sizes
 from ..errors import LowbiasError
-from ..language.ranges import range_of
-from ..language.spec import located
+from ..readers.labels import Groups
 from ..readers.table import Note, plural, quoted
 from .design import Design, Populations
-from .evaluator import Errors, Evaluator, per_sample
-from .figures import Figure, Figures, remarks_on_errors, remarks_on_estimate
+from .evaluator import Batch, Evaluator
+from .figures import Errors, Figures
 from .questions import Question
 from .replay import Replay
-from .results import Result
+from .results import Results, results_of
 from .summaries import GroupSummaries
 
 _LOST = "needs the rows again, and too many came through the pipe: ask for it by name"
@@ -31,87 +27,68 @@ class Outcomes:
 
     design: Design
     errors: Errors
-    labels: Sequence[dict[str, str]]
+    labels: Groups
     populations: Populations
     replay: Replay
     show: Note
 
     def of(
         self, question: Question, evaluator: Evaluator, seen: GroupSummaries
-    ) -> list[Result]:
-        """Return each group's result."""
-        target, sizes = evaluator.target, []
-        for group, label in enumerate(self.labels):
-            with located(label and f"group {', '.join(map(quoted, label.values()))}"):
-                observed = seen.observed(group)
-                sizes.append(
-                    (
-                        observed,
-                        self.populations.of(question.population_sizes, group, observed),
-                    )
-                )
-        found = self._from_summaries(evaluator, seen, sizes)
-        if groups := [g for g, own in enumerate(found) if evaluator.needs_rows(own)]:
-            self._from_rows(question, evaluator, seen, groups, found, sizes)
-        title, possible, bound = (
-            target.title,
-            range_of(target.tree),
-            target.options.bound,
-        )
-        bound = self.design.parameters[bound] if isinstance(bound, str) else bound
-        method, interval = self.errors.method or "series", bool(self.errors.confidence)
-        results = []
-        for group, (label, figures) in enumerate(zip(self.labels, found)):
-            if figures.estimate.too_few and not label:  # among groups, the others go on
-                raise LowbiasError(
-                    f"the estimate of {quoted(title)} {figures.estimate.reason}"
-                )
-            notes = list(remarks_on_estimate(figures, target.options, bound, possible))
-            if figures.estimate.value is None:
-                figures = Figures(figures.plug_in)
-            else:
-                notes += remarks_on_errors(figures, method, interval)
-            counts = map(per_sample, (sizes[group][0], seen.dropped(group)))
-            results.append(_result(label, title, figures, interval, notes, *counts))
-        return results
+    ) -> Results:
+        """Return each group's results."""
+        target, count = question.target, len(self.labels)
+        n = seen.observed(count)
+        batches = list(self._batches(question, n))
+        figures = evaluator.from_summaries(seen, self._shown(question, batches), count)
+        chosen = np.flatnonzero(evaluator.needs_rows(figures))
+        if self.replay.lost:
+            figures.error.lack(chosen, _LOST)
+        elif len(chosen):
+            N = np.empty((count, len(question.population_sizes)), object)
+            for groups, populations in batches:
+                N[groups] = populations
+            sizes = Sizes([own[chosen].tolist() for own in n], N[chosen].T.tolist())
+            self._from_rows(question, evaluator, seen, chosen, figures, sizes)
+        dropped = seen.dropped(count)
+        return results_of(target, self.design, self.errors, figures, n, dropped)
 
-    def _from_summaries(
-        self, evaluator: Evaluator, seen: GroupSummaries, sizes: Sequence[Any]
-    ) -> list[Figures]:
-        """Groups of the same sizes share a call."""
-        alike, found = defaultdict(list), dict[int, Figures]()
-        for group, own in enumerate(sizes):
-            alike[own].append(group)
-        title = quoted(evaluator.target.title)
-        for done, ((_, populations), groups) in enumerate(alike.items()):
-            self.show(f"evaluating {title} ({done / len(alike):.0%})")
-            summary = seen.summary(np.array(groups))
-            found |= zip(
-                groups, evaluator.from_summary(summary, len(groups), populations)
-            )
-        return [found[group] for group in range(len(sizes))]
+    def _batches(self, question: Question, n: Sequence[np.ndarray]) -> Iterator[Batch]:
+        """Yield the groups that have the same sizes, which can share a call."""
+        given, found = question.population_sizes, self.populations.found
+        keys = [*n, *(found[size] for size in given if isinstance(size, str))]
+        order = np.lexsort(keys)
+        changes = np.logical_or.reduce([np.diff(own[order]) != 0 for own in keys])
+        for groups in sorted(np.split(order, np.flatnonzero(changes) + 1), key=_first):
+            group = _first(groups)
+            try:
+                sizes = self.populations.of(given, group, [int(k[group]) for k in n])
+            except LowbiasError as error:
+                raise self.labels.blamed(group, error) from error
+            yield groups, sizes
+
+    def _shown(self, question: Question, batches: Sequence[Batch]) -> Iterator[Batch]:
+        title = quoted(question.target.title)
+        for done, batch in enumerate(batches):
+            self.show(f"evaluating {title} ({done / len(batches):.0%})")
+            yield batch
 
     def _from_rows(
         self,
         question: Question,
         evaluator: Evaluator,
         seen: GroupSummaries,
-        groups: list[int],
-        found: Sequence[Figures],
-        sizes: Sequence[Any],
+        chosen: np.ndarray,
+        figures: Figures,
+        sizes: Sizes,
     ) -> None:
-        chosen, target = np.array(groups), evaluator.target
-        if self.replay.lost:
-            for group in groups:
-                found[group].error = Figure(None, _LOST)
-            return
+        title = quoted(question.target.title)
 
         def pieces(slices: np.ndarray) -> Iterator[Piece]:
             places, rows = np.full(len(self.labels), -1), 0
             places[chosen[slices]] = np.arange(len(slices))
             for part in self.replay:
-                rows += int(part.filled.sum())
-                self.show(f"evaluating {quoted(target.title)} on {plural(rows, 'row')}")
+                rows += int(np.count_nonzero(part.filled))
+                self.show(f"evaluating {title} on {plural(rows, 'row')}")
                 own = places[part.groups]
                 if len(lines := np.flatnonzero(own >= 0)):
                     samples = question.rows(part)
@@ -119,34 +96,10 @@ class Outcomes:
                         grid = evaluator.reader.grid(columns, counts)
                         yield Piece(at, grid, lines, own[lines])
 
-        n, N = (list(map(list, zip(*own))) for own in zip(*(sizes[g] for g in groups)))
-        figures = [found[group] for group in groups]
-        evaluator.from_rows(figures, seen.summary(chosen), Sizes(n, N), pieces)
+        some = figures[chosen]
+        evaluator.from_rows(some, seen.summary(chosen), sizes, pieces)
+        figures[chosen] = some
 
 
-def _result(
-    label: dict[str, str],
-    title: str,
-    figures: Figures,
-    interval: bool,
-    notes: Sequence[str],
-    n: Any,
-    dropped: Any,
-) -> Result:
-    variance, error = figures.variance.value, figures.error.value
-    if variance is not None and variance >= 0:
-        error = math.sqrt(abs(variance))
-    elif variance is None and error is not None:
-        variance = Figure.of(error * error).value
-    return Result(
-        group=label,
-        target=title,
-        n=n,
-        plug_in=figures.plug_in.value,
-        estimate=figures.estimate.value,
-        standard_error=error,
-        interval=tuple(end.value for end in figures.ends) if interval else (),
-        variance=variance,
-        dropped=dropped,
-        note="; ".join(notes) or None,
-    )
+def _first(groups: np.ndarray) -> int:
+    return int(groups[0])

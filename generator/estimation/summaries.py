@@ -1,18 +1,15 @@
 """The summaries of many groups, side by side, so that one call serves thousands."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-# The fields of a stored summary whose last axis runs over its slices.
-_SLICED = {
-    "n": object,
-    "scale": np.intc,
-    "origin": np.float64,
-    "offset": np.float64,
-    "exponent": np.intc,
-    "central": np.float64,
-}
+from ..direct.runtime import samples_of
+
+# The fields of a sample's moments whose last axis runs over its slices.
+_SLICED = "n", "scale", "origin", "offset", "exponent", "central"
+_WRAPS = 2**62  # from here on, a summary counts in Python's integers
 
 
 class GroupSummaries:
@@ -20,21 +17,29 @@ class GroupSummaries:
 
     def __init__(self, nothing: Any) -> None:
         """Start from a summary of no rows, which says what moments are held."""
-        self._restore, self.stored = nothing.from_dict, nothing.to_dict()
+        self._nothing, self.stored = nothing, nothing.to_dict()
         self._samples = [
-            {key: np.array(own[key], kind)[..., :0] for key, kind in _SLICED.items()}
+            {key: getattr(own, key)[..., :0] for key in _SLICED}
             | {"dropped": np.zeros(0, np.int64)}
-            for own in self.stored["samples"]
+            for own in samples_of(nothing)
         ]
 
-    def add(self, groups: np.ndarray, summary: Any, dropped: list[np.ndarray]) -> None:
+    def add(
+        self, groups: np.ndarray, summary: Any, dropped: Sequence[np.ndarray]
+    ) -> None:
         """Add a summary with a slice for each of these groups, which are distinct."""
         self._grow(int(groups.max()) + 1)
-        merged = (self.summary(groups) + summary).to_dict()["samples"]
-        for arrays, stored, lost in zip(self._samples, merged, dropped):
+        new = self._nothing._of(samples_of(summary))  # it may be of another module
+        merged = samples_of(self.summary(groups) + new)
+        for arrays, moments, lost in zip(self._samples, merged, dropped):
             arrays["dropped"][groups] += lost
-            for key, kind in _SLICED.items():
-                arrays[key][..., groups] = np.array(stored[key], kind)
+            if moments.n.max() >= _WRAPS:
+                arrays["n"] = arrays["n"].astype(object)
+            for key in _SLICED:
+                own = getattr(moments, key)
+                if own.dtype.kind == "f":
+                    own = np.where(np.isinf(own), np.nan, own)
+                arrays[key][..., groups] = own
 
     def excuse(self, padding: list[np.ndarray]) -> None:
         """Stop counting as dropped so many rows of each sample, in each group."""
@@ -44,24 +49,20 @@ class GroupSummaries:
     def summary(self, groups: np.ndarray) -> Any:
         """Return the summary that has a slice for each of these groups."""
         samples = [
-            own
-            | {key: arrays[key][..., groups] for key in _SLICED}
-            | {"shape": [len(groups)]}
-            for own, arrays in zip(self.stored["samples"], self._samples)
+            own._replace(
+                shape=groups.shape, **{key: arrays[key][..., groups] for key in _SLICED}
+            )
+            for own, arrays in zip(samples_of(self._nothing), self._samples)
         ]
-        return self._restore(self.stored | {"samples": samples})
+        return self._nothing._of(samples)
 
-    def observed(self, group: int) -> tuple[int, ...]:
-        """Return a group's number of observations in each sample."""
-        return tuple(arrays["n"][group] for arrays in self._samples)
+    def observed(self, count: int) -> list[np.ndarray]:
+        """Return each sample's number of observations in each of so many groups."""
+        return [arrays["n"][:count] for arrays in self._samples]
 
-    def dropped(self, group: int) -> tuple[int, ...]:
-        """Return a group's number of incomplete rows in each sample."""
-        return tuple(int(arrays["dropped"][group]) for arrays in self._samples)
-
-    def all_dropped(self) -> list[int]:
-        """Return each sample's number of incomplete rows in all groups together."""
-        return [int(arrays["dropped"].sum()) for arrays in self._samples]
+    def dropped(self, count: int) -> list[np.ndarray]:
+        """Return each sample's number of incomplete rows in each of so many groups."""
+        return [arrays["dropped"][:count] for arrays in self._samples]
 
     def _grow(self, groups: int) -> None:
         for arrays in self._samples:

@@ -132,8 +132,13 @@ def describe(header: Header, head: Head, note: Note) -> None:
         note(f"there is no header: the columns are read as {names}")
 
 
-def locate(names: Sequence[str], request: Request, note: Note) -> dict[str, int]:
-    """Return the position of each wanted column, or say why there is none."""
+def locate(
+    names: Sequence[str], request: Request, note: Note, titled: bool = True
+) -> dict[str, int]:
+    """Return the position of each wanted column, or say why there is none.
+
+    If the table may be `titled`, a lone name may be its title.
+    """
     for name in request.reserved:
         if _matches(name, names):
             note(f"{name} in a target is a size; for the column, write `{name}`")
@@ -141,12 +146,12 @@ def locate(names: Sequence[str], request: Request, note: Note) -> dict[str, int]
     for wanted in request.names:
         matches = _matches(wanted, names)
         if not matches:
-            raise LowbiasError(_unknown(wanted, names))
+            raise LowbiasError(_unknown(wanted, names, titled))
         if len(matches) > 1:
             both = " and ".join(f"{i + 1} ({quoted(names[i])})" for i in matches[:2])
             raise LowbiasError(
                 f"{quoted(wanted)} is ambiguous: it matches columns {both}. "
-                "Spell it as the file does, or rename one of them."
+                "Spell it as the table does, or rename one of them."
             )
         positions[wanted] = matches[0]
     return positions
@@ -177,14 +182,14 @@ def _count(names: Sequence[str], request: Request) -> int:
     return sum(fold(w) in text and bool(_matches(w, names)) for w in request.names)
 
 
-def _unknown(wanted: str, names: Sequence[str]) -> str:
+def _unknown(wanted: str, names: Sequence[str], titled: bool) -> str:
     message = f"there is no column {quoted(wanted)}. The columns are {listing(names)}."
-    if any(UNDECODED in name for name in names):
+    if titled and any(UNDECODED in name for name in names):
         return f"{message} {ENCODING_HINT}"
     names = [name.strip(PADDING) for name in names]
     for name in names:
         if fold(name).startswith(fold(wanted)) and not name.isidentifier():
             return f"{message} In a target, write {quoted(f'`{name}`')}, in backticks."
-    if len(names) == 1 and not names[0].isidentifier():
+    if titled and len(names) == 1 and not names[0].isidentifier():
         return f"{message} If that is a title, leave it out with --skip-rows."
     return message + suggestion(wanted, [n.lower() for n in names if n.isprintable()])

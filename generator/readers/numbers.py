@@ -176,10 +176,11 @@ class NumberColumn:
                 f"{_MARK_NAMES[mark]}, as other columns have; --decimal sets it"
             )
             return mark
+        hint = "Name the file's decimal mark with --decimal point or --decimal comma."
         raise LowbiasError(
             f"{self._place(block, int(marked.argmax()))} is ambiguous: its mark may "
-            "separate decimals or thousands. Name the file's decimal mark with "
-            "--decimal point or --decimal comma."
+            "separate decimals or thousands. "
+            + (hint if self.layout.file else "Convert the column to numbers.")
         )
 
     def _refuse(self, block: Block, bad: np.ndarray, fault: str) -> None:
@@ -187,7 +188,11 @@ class NumberColumn:
             return
         index = int(bad.argmax())
         cell = str(block.cells[self.index][index].as_py())
-        if UNDECODED in cell:
+        if not self.layout.file:
+            hint = (
+                "Correct it, or list it in --missing if it stands for a missing value."
+            )
+        elif UNDECODED in cell:
             hint = ENCODING_HINT
         elif self.mark and is_number(cell) and _OTHER[self.mark] in cell:
             hint = (

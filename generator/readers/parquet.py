@@ -9,8 +9,8 @@ import pyarrow as pa
 import pyarrow.parquet
 
 from ..errors import LowbiasError
+from .arrow import plain, without_views
 from .header import locate
-from .periods import period_frequency, period_labels
 from .table import Block, Layout, Note, Request, Table
 
 BLOCK_ROWS = 1 << 16
@@ -27,6 +27,7 @@ def open_parquet(
         stored = source.schema_arrow.names
     wanted = {name: stored[i] for name, i in locate(stored, request, note).items()}
     names = list(dict.fromkeys(wanted.values()))
+    kept = request.labels if layout.keep_types else ()
 
     def blocks() -> Iterator[Block]:
         row = 1
@@ -35,15 +36,23 @@ def open_parquet(
                 BLOCK_ROWS, columns=names, use_threads=False
             ):
                 rows = np.arange(row, row + len(batch))
-                cells = [
-                    _plain(batch.column(name), batch.field(name)) for name in names
-                ]
+                cells = [plain(batch.column(own), batch.field(own)) for own in names]
+                cells += [without_views(batch.column(wanted[own])) for own in kept]
                 yield Block(cells, rows).without(layout.skip_rows)
                 row += len(batch)
 
     positions = {name: names.index(column) for name, column in wanted.items()}
     length = source.metadata.num_rows
-    return Table(names, positions, blocks(), separator=",", typed=True, length=length)
+    originals = {name: at for at, name in enumerate(kept, len(names))}
+    return Table(
+        names,
+        positions,
+        blocks(),
+        separator=",",
+        typed=True,
+        length=length,
+        originals=originals,
+    )
 
 
 @contextmanager
@@ -52,14 +61,3 @@ def _reading() -> Iterator[None]:
         yield
     except (pa.ArrowException, OSError, UnicodeError) as error:
         raise LowbiasError(f"the Parquet file is damaged ({error})") from error
-
-
-def _plain(cells: pa.Array, field: pa.Field) -> pa.Array:
-    """Return categories as their values, and periods and all text as plain text."""
-    if frequency := period_frequency(field):
-        return period_labels(cells, frequency)
-    if pa.types.is_dictionary(cells.type):
-        cells = cells.dictionary_decode()
-    if pa.types.is_large_string(cells.type) or pa.types.is_string_view(cells.type):
-        return cells.cast(pa.string())
-    return cells

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..errors import LowbiasError
-from .labels import Coded, Group, Groups, Labels
+from .labels import Coded, Groups, Labels
 from .numbers import NumberColumn, Numbers
 from .source import open_table
 from .table import (
@@ -36,7 +36,7 @@ class Chunk:
     columns: dict[str, Numbers]
     rows: np.ndarray  # their numbers in the file
     groups: np.ndarray  # each row's index in `labels`, or -1 if it has no label
-    labels: Sequence[Group]  # of the groups met so far
+    labels: Groups  # those met so far
     share: float | None  # how much of the file has been read, if that is known
     coded: dict[str, Coded]
 
@@ -87,7 +87,8 @@ def read_chunks(
             index = table.positions[name]
             title = table.names[index].strip(PADDING)
             readers[name] = NumberColumn(title, index, table.separator, layout, note)
-        labels = Groups(table, request.labels, layout)
+        by = [Labels(table, name, layout) for name in request.labels]
+        labels = Groups(request.labels, by)
         texts = {name: Labels(table, name, layout) for name in request.coded}
         sums = np.zeros(len(readers))
         for block, last in _blocks(table, layout, note):
@@ -101,10 +102,10 @@ def read_chunks(
                         block = block.where(block.rows < block.rows[-1])
                         columns = {n: r.read(block) for n, r in readers.items()}
             done = block.rows[-1] / table.length if table.length else share()
-            groups, coded = labels.read(block), {
-                n: r.read(block) for n, r in texts.items()
-            }
-            yield Chunk(columns, block.rows, groups, labels.known, done, coded)
+            codes = [column.read(block).codes for column in by]
+            groups = labels.numbered(codes, len(block.rows))
+            coded = {name: column.read(block) for name, column in texts.items()}
+            yield Chunk(columns, block.rows, groups, labels, done, coded)
 
 
 def rereader(

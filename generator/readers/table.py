@@ -1,7 +1,7 @@
 """What is asked of a file, and what the reader of each format gives back."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 import pyarrow as pa
@@ -31,6 +31,8 @@ class Layout:
     missing: tuple[str, ...] = ()
     skip_rows: tuple[range, ...] = ()
     keep_totals: bool = False
+    keep_types: bool = False  # of the labels of groups, where the file has types
+    file: bool = True  # a table in memory leaves only `missing` open
 
     def skips(self, row: int) -> bool:
         """Is this row, counted from 1 as a spreadsheet does, to be left out?"""
@@ -92,6 +94,8 @@ class Table:
     separator: str | None = None
     typed: bool = False  # written by a program: no blank rows and no totals
     length: int | None = None  # its rows, if the file states them
+    # For `keep_types`: where a block also has a column of labels as it was stored.
+    originals: Mapping[str, int] = field(default_factory=dict)
 
 
 def outside(rows: np.ndarray, spans: Sequence[range]) -> np.ndarray:

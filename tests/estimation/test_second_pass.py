@@ -11,7 +11,7 @@ from pytest import approx
 
 import lowbias
 from lowbias.direct import driver
-from lowbias.estimation import groups, replay, simple
+from lowbias.estimation import groups, reading, replay
 from support import EIGHT
 
 X, Y, Z = EIGHT.values()
@@ -78,7 +78,7 @@ def test_a_file_that_changes_between_passes_is_refused(
         with open(tmp_path / "data.csv", "a") as file:
             file.write("1,2,3,1,0\n")
 
-    monkeypatch.setattr(simple, "_remark_on_groups", append)
+    monkeypatch.setattr(reading.Reading, "remark_on_groups", append)
     status, _, said = run(table(**long_table), PARTIAL)
     assert status == 2 and "changed while" in said
 

@@ -1,0 +1,93 @@
+"""The labels of a data frame, which are taken exactly and keep their types."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..errors import LowbiasError
+from .labels import Coded, one_of_each
+from .series import UNSUPPORTED, Series
+from .table import quoted
+
+
+class TypedLabels:
+    """Numbers the labels of one column as they appear.
+
+    Those whose text is among the `missing` are none. Labels that are read `as_text` are
+    the same if their texts are.
+    """
+
+    def __init__(self, name: str, missing: Sequence[str], as_text: bool) -> None:
+        self._name, self._missing, self._as_text = name, set(missing), as_text
+        self._parts: list[Series] = []  # a row for each code
+        self._count = 0
+        # These two are filled only on demand, as one chunk may need neither.
+        self._texts: list[str] = []
+        self._codes: dict[Hashable, int] = {}
+
+    def read(self, series: Series) -> np.ndarray:
+        """Return each row's code, or -1 if it has no label."""
+        try:
+            own, bound = series.numbered()
+        except UNSUPPORTED as error:
+            raise LowbiasError(
+                f"column {quoted(self._name)} holds {series.kind}, not labels ({error})"
+            ) from error
+        rows = one_of_each(own, bound)
+        present = np.flatnonzero(rows >= 0)
+        codes = np.full(bound + 1, -1, np.int32)
+        if len(present):
+            codes[present] = self._coded(series[rows[present]])
+        return codes[own]
+
+    def coded(self, series: Series) -> Coded:
+        """Return the codes with the texts."""
+        return Coded(self.read(series), self.texts)
+
+    @property
+    def texts(self) -> Sequence[str]:
+        if len(self._texts) < self._count:
+            self._texts += self._since(len(self._texts)).texts()
+        return self._texts
+
+    @property
+    def typed_in(self) -> bool:
+        return self._since(0).holds_text()
+
+    def ranks(self, codes: np.ndarray) -> np.ndarray:
+        return self._since(0).ranks()[codes]
+
+    def values(self, codes: np.ndarray) -> Any:
+        return self._since(0)[codes].native
+
+    def _coded(self, distinct: Series) -> np.ndarray:
+        if not (self._count or self._missing or self._as_text):
+            self._parts, self._count = [distinct], len(distinct)
+            return np.arange(self._count)
+        known, met = self._codes, self._count
+        if len(known) < met:
+            known.update(zip(self._since(0).keys(), range(met)))
+        keys: Sequence[Hashable] = (
+            distinct.texts() if self._as_text else distinct.keys()
+        )
+        texts = distinct.texts() if self._missing else keys
+        codes = np.array(
+            [
+                -1 if text in self._missing else known.setdefault(key, len(known))
+                for key, text in zip(keys, texts)
+            ]
+        )
+        if len(known) > met:
+            self._parts.append(distinct[one_of_each(codes, len(known))[met:]])
+            self._count = len(known)
+        return codes
+
+    def _since(self, code: int) -> Series:
+        """Return the labels from the part that begins with this code."""
+        start, rows = len(self._parts), self._count
+        while rows > code:
+            start -= 1
+            rows -= len(self._parts[start])
+        first, *others = self._parts[start:]
+        return first.joined([first, *others]) if others else first

@@ -116,6 +116,10 @@ class Reader:
         given = {k: keywords[k] for k in self._run._TABLES[self._name].parameters}
         return self._run._parameters(given) if given else {}
 
+    def keywords(self, values: Sequence[Any]) -> dict[str, Any]:
+        """Return the parameters' values by their names in Python."""
+        return dict(zip(self._run._TABLES[self._name].parameters, values))
+
     def populations(self, given: Any, sizes: Sequence[int]) -> list[Any]:
         """Return the `population_size` of each sample, checked against its rows."""
         pairs = self._run._without_replacement(given)(sizes)
@@ -158,6 +162,23 @@ class Reader:
             for array, own in zip(total[2:], found[2:]):
                 array[..., places] = own
         return totals
+
+    def weigh(self, totals: Sequence[Any], tile: Tile) -> None:
+        """Add to what `measure` gave a tile whose counts are any weights.
+
+        The run time takes a size for 1 at least, so it is shown weights in proportion.
+        """
+        run, total = self._run, totals[tile.sample]
+        held, top = _taken(total, tile.places), tile.counts.max(axis=1)
+        shares = tile.counts / (top + (top == 0))[:, None]
+        found = run._block_moments(total.contents, tile.values, tile.scale, shares)
+        sizes = np.array([held.n, found.n * top], float)
+        if held.n.any():
+            top = sizes.max(axis=0)
+            parts = zip((held, found), sizes / (top + (top == 0)))
+            found = run._pooled([own._replace(n=share) for own, share in parts])
+        for array, own in zip(total[2:], found._replace(n=sizes.sum(axis=0))[2:]):
+            array[..., tile.places] = own
 
     def centres(
         self, samples: Sequence[Any], lines: Any, parameters: Mapping[str, Any]

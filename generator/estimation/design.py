@@ -82,6 +82,10 @@ class Design:
                 "samples side by side have no weights, strata, clusters or blocks: put "
                 "them one under the other, and use --samples-by"
             )
+        if self.counts[1:] and not self.simple:
+            raise LowbiasError(
+                "with weights, strata or clusters, --counts is one column"
+            )
         if len(self.counts) not in (0, 1, samples):
             raise LowbiasError(
                 f"--counts is given {len(self.counts)} times, for "
@@ -122,18 +126,21 @@ class Populations:
         self._rule = rule
         self.found = {name: np.zeros(0, np.int64) for name in columns}
 
-    def read(self, chunk: Chunk) -> None:
-        """Take in a chunk. A size may be on every row of its group, or on just one."""
+    def read(self, chunk: Chunk, groups: Any = None, count: int = 0) -> None:
+        """Take in a chunk. A size may be on every row of its group, or on just one.
+
+        So many other `groups` may stand in for the chunk's own.
+        """
+        if groups is None:
+            groups, count = chunk.groups, len(chunk.labels)
         for name, known in self.found.items():
             check_whole(chunk, name, 1, "a population size")
-            known = self.found[name] = np.pad(
-                known, (0, len(chunk.labels) - len(known))
-            )
-            rows = np.flatnonzero(~chunk.columns[name].missing & (chunk.groups >= 0))
+            known = self.found[name] = np.pad(known, (0, count - len(known)))
+            rows = np.flatnonzero(~chunk.columns[name].missing & (groups >= 0))
             sizes = chunk.columns[name].values[rows].astype(np.int64)
-            groups, first = np.unique(chunk.groups[rows], return_index=True)
-            known[groups] = np.where(known[groups], known[groups], sizes[first])
-            expected = known[chunk.groups[rows]]
+            met, first = np.unique(groups[rows], return_index=True)
+            known[met] = np.where(known[met], known[met], sizes[first])
+            expected = known[groups[rows]]
             for at in np.flatnonzero(sizes != expected)[:1]:
                 raise LowbiasError(
                     f"{cell(chunk, name, rows[at])} differs from {expected[at]}, the "

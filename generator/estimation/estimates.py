@@ -12,6 +12,7 @@ from .questions import Inquiry
 from .results import ResultTable
 from .simple import estimate_simple
 from .source import Source
+from .survey.driver import estimate_survey
 
 
 def estimate_chunks(
@@ -31,8 +32,7 @@ def estimate_chunks(
     checked = Options(**{**options, "parameters": list(design.parameters)})
     if design.weights:  # they add up to the population's size
         checked = replace(checked, finite=True)
-    if checked.guarded and not errors.method:
+    if (checked.guarded or not design.simple) and not errors.method:
         errors = replace(errors, method="jackknife")
-    return estimate_simple(
-        source, Inquiry.of(texts, checked, design), errors, note, show
-    )
+    estimate = estimate_simple if design.simple else estimate_survey
+    return estimate(source, Inquiry.of(texts, checked, design), errors, note, show)

@@ -1,0 +1,1 @@
+"""Weights, strata, clusters and blocks. Start at `driver.py`."""

@@ -1,0 +1,100 @@
+"""Estimates under a design. A group is a domain: the other rows stay in, with weight 0.
+
+The first pass counts each stratum's units. All questions then share the rest.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing
+from itertools import zip_longest
+
+import numpy as np
+
+from ...errors import LowbiasError
+from ...readers.table import Note, plural, quoted
+from ..figures import Errors
+from ..groups import Part, parts
+from ..questions import Inquiry, Question
+from ..reading import Reading
+from ..replay import Replay
+from ..results import Results, ResultTable, group_titles, results_of, tabulated
+from ..source import Read, Source
+from .findings import figures_of, remarks_on_blocks
+from .passes import Passes
+from .strata import Strata
+from .target import WeightedTarget
+
+
+def estimate_survey(
+    source: Source, inquiry: Inquiry, errors: Errors, note: Note, show: Note
+) -> ResultTable:
+    """Return a result for each group and question."""
+    design, questions = inquiry.design, inquiry.questions
+    if errors.series:
+        raise LowbiasError(
+            "with weights, strata, clusters or blocks, the --standard-error is jackknife "
+            "or delta"
+        )
+    titles, targets = group_titles(design.by, errors), []
+    for question in questions:
+        show(f"deriving {quoted(question.target.title)}")
+        targets.append(WeightedTarget(question.target, design.parameters))
+
+    reading, strata, again = Reading(), Strata(inquiry), source.again
+    chunks = reading.watched(
+        map(inquiry.derived, source.read(inquiry.request)), inquiry, show
+    )
+    with closing(Replay(again and (lambda: _parts(again, inquiry)), True)) as replay:
+        for _ in replay.recorded(parts(map(strata.marked, chunks))):
+            pass
+        _review(reading, strata, inquiry, note)
+        with np.errstate(all="ignore"):
+            passes = [
+                Passes(question, target, design, errors, strata, len(reading.labels))
+                for question, target in zip(questions, targets)
+            ]
+            _make(passes, replay, show)
+            results = [
+                _results(*own, inquiry, errors) for own in zip(questions, passes)
+            ]
+    return tabulated(titles, reading.labels, results)
+
+
+def _parts(read: Read, inquiry: Inquiry) -> Iterator[Part]:
+    chunks = map(inquiry.derived, read(inquiry.request))
+    return parts(map(Strata(inquiry).marked, chunks))
+
+
+def _review(reading: Reading, strata: Strata, inquiry: Inquiry, note: Note) -> None:
+    design = inquiry.design
+    reading.check(design)
+    inquiry.review(reading.texts, note)
+    strata.check()
+    reading.remark_on_missing(note)
+    reading.remark_on_groups(note)
+    if design.strata and not (
+        design.weights or design.population_sizes or design.block
+    ):
+        note(
+            "with no --weights or --population-size, every row has the same weight, "
+            "which is right if the strata were sampled in proportion to their sizes"
+        )
+
+
+def _make(passes: Sequence[Passes], replay: Iterable[Part], show: Note) -> None:
+    for number, visitors in enumerate(zip_longest(*passes), 2):
+        rows = 0
+        for part in replay:
+            rows += int(part.filled.sum())
+            show(f"pass {number}: {plural(rows, 'row')}")
+            for visit in filter(None, visitors):
+                visit(part)
+
+
+def _results(
+    question: Question, passes: Passes, inquiry: Inquiry, errors: Errors
+) -> Results:
+    target, design = question.target, inquiry.design
+    figures = figures_of(passes, target, design, errors)
+    remarks = remarks_on_blocks(passes, figures) if design.block == "auto" else ()
+    counts = list(passes.rows), list(passes.dropped)
+    return results_of(target, design, errors, figures, *counts, remarks)

@@ -22,11 +22,12 @@ class Codebook:
         """Return the number of each pair, or -1 where either code is -1."""
         pairs = first.astype(np.int64) << _SHIFT | second
         keys, places = np.unique(pairs, return_inverse=True)
-        found = np.full(len(keys), -1)
+        found, new = np.full(len(keys), -1), np.flatnonzero(keys >= 0)
         for run, numbers in self._runs:
-            at = np.minimum(np.searchsorted(run, keys), len(run) - 1)
-            found = np.where(run[at] == keys, numbers[at], found)
-        if len(new := np.flatnonzero((found < 0) & (keys >= 0))):
+            at = np.minimum(np.searchsorted(run, keys[new]), len(run) - 1)
+            found[new] = numbers[at]
+            new = new[run[at] != keys[new]]
+        if len(new):
             found[new] = self._count + np.arange(len(new))
             self._add(keys[new], found[new])
         return found[places].reshape(pairs.shape)

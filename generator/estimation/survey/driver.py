@@ -43,7 +43,8 @@ def estimate_survey(
     chunks = reading.watched(
         map(inquiry.derived, source.read(inquiry.request)), inquiry, show
     )
-    with closing(Replay(again and (lambda: _parts(again, inquiry)), True)) as replay:
+    reread = again and (lambda: _parts(again, inquiry))
+    with closing(Replay(reread, required=True, often=True)) as replay:
         for _ in replay.recorded(parts(map(strata.marked, chunks))):
             pass
         _review(reading, strata, inquiry, note)

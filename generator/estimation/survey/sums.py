@@ -31,5 +31,5 @@ class SumsByPair:
         codes = self.book.codes(first, second)
         self._sums = padded(self._sums, len(self.book))
         for sums, own in zip(self._sums, values):
-            np.add.at(sums, codes, own.astype(sums.dtype, copy=False))
+            np.add.at(sums, codes, own.astype(sums.dtype))  # quick for this very dtype
         return codes

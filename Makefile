@@ -32,6 +32,7 @@ bench: $(VENV)/installed
 	$(BIN)/python benchmarks/plain.py
 	$(BIN)/python benchmarks/native.py
 	$(BIN)/python benchmarks/direct.py
+	$(BIN)/python benchmarks/tables.py
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

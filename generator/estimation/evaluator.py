@@ -1,22 +1,18 @@
 """One target, compiled: rows to summaries, and those and the rows again to figures."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from ..direct.driver import Job, Pieces
-from ..direct.runtime import samples_of, through_terms
+from ..direct.runtime import samples_of
 from ..direct.sizes import Sizes
 from ..language.target import Target
 from .compiled import compiled
 from .figures import Errors, Figure, Figures, growth_of
+from .formulas import Batch, Formulas, per_sample
 from .summaries import GroupSummaries
-
-Batch = tuple[
-    np.ndarray, Sequence[float]
-]  # groups of equal sizes, and their populations
 
 
 class Evaluator:
@@ -62,31 +58,19 @@ class Evaluator:
         columns = [np.zeros(0) for sample in samples for _ in sample]
         return self.summarize(columns, [None] * len(samples))
 
-    def from_summaries(
-        self, seen: GroupSummaries, batches: Iterable[Batch], count: int
-    ) -> Figures:
-        """Evaluate the formulas in so many groups."""
-        names = [n for n in ("plug_in", "estimate", "variance") if n in self._functions]
-        values = {name: np.zeros(count) for name in names}
-        shortages = []
-        figures = Figures.blank(count)
-        figures.variance = Figure.blank(count, self._no_variance)
-        for groups, populations in batches:
-            summary, keywords = seen.summary(groups), dict[str, Any](self._keywords)
-            if populations:
-                keywords["population_size"] = per_sample(populations)
-            for name in names:
-                try:
-                    values[name][groups] = self._functions[name](summary, **keywords)
-                except ValueError as error:  # all else is checked: too few rows
-                    shortages.append((name, groups, str(error)))
-            if self._may_grow and "estimate" in self._functions:
-                with suppress(ValueError):
-                    self._find_growth(figures, groups, summary, keywords)
-        for name in names:
-            setattr(figures, name, Figure.of(values[name]))
-        for name, groups, reason in shortages:
-            getattr(figures, name).lack(groups, reason.removeprefix(f"{name} "), True)
+    def from_summaries(self, seen: GroupSummaries, batches: Sequence[Batch]) -> Figures:
+        """Evaluate the formulas in every group."""
+        formulas = Formulas(seen, batches, self._keywords)
+        figures = Figures.blank(formulas.count)
+        figures.variance = Figure.blank(formulas.count, self._no_variance)
+        for name in "plug_in", "estimate", "variance":
+            if name in self._functions:
+                values, shortages = formulas.values(self._functions[name])
+                setattr(figures, name, figure := Figure.of(values))
+                for groups, reason in shortages:
+                    figure.lack(groups, reason, too_few=True)
+        if self._may_grow and "estimate" in self._functions:
+            self._find_growth(figures, formulas)
         return figures
 
     @property
@@ -94,26 +78,14 @@ class Evaluator:
         route, guarded = self._route, self.target.options.smallest_term
         return (route.order or 0) > 1 and not route.exact and not guarded
 
-    def _find_growth(
-        self,
-        figures: Figures,
-        groups: np.ndarray,
-        summary: Any,
-        keywords: Mapping[str, Any],
-    ) -> None:
+    def _find_growth(self, figures: Figures, formulas: Formulas) -> None:
         bounded = self.target.options.bound is not None  # then a term comes before them
-        growth = through_terms(
-            self._functions["estimate"],
-            summary,
-            keywords,
-            lambda terms: growth_of(terms[bounded:]),
+        figures.growth, _ = formulas.values(
+            self._functions["estimate"], lambda terms: growth_of(terms[bounded:])
         )
-        figures.growth[groups] = growth
-        if growth.any() and "variance" in self._functions:
-            first = through_terms(
-                self._functions["variance"], summary, keywords, sum, 1
-            )
-            figures.scale[groups] = np.sqrt(abs(first))
+        if figures.growth.any() and "variance" in self._functions:
+            first, _ = formulas.values(self._functions["variance"], sum, 1)
+            figures.scale = np.sqrt(abs(first))
 
     def from_rows(
         self, figures: Figures, summary: Any, sizes: Sizes, pieces: Pieces
@@ -139,8 +111,3 @@ class Evaluator:
             figures.variance = Figure.of(found.variance, short(route.variance_least))
         shortages = short(route.spread_least)
         figures.complete(self.target, errors, found, shortages, self._may_grow)
-
-
-def per_sample(values: Sequence[Any]) -> Any:
-    """Return one sample's value bare, and those of several as a tuple."""
-    return tuple(values) if len(values) > 1 else values[0]

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ..readers.numbers import Numbers
 from ..readers.reader import Chunk, join
@@ -41,26 +42,72 @@ def parts(chunks: Iterable[Chunk]) -> Iterator[Part]:
 
 
 def _split(batch: list[Chunk]) -> Iterator[Part]:
-    groups = np.concatenate([chunk.groups for chunk in batch])
-    order = np.argsort(groups, kind="stable")
-    columns = {}
-    for name in batch[0].columns:
-        pieces = [chunk.columns[name] for chunk in batch]
-        values = join([np.where(piece.missing, 0, piece.values) for piece in pieces])
-        columns[name] = Numbers(values, np.concatenate([p.missing for p in pieces]))
-    sizes = np.bincount(groups + 1)
+    order, sizes = _sorted(join([own.groups for own in batch]), len(batch[-1].labels))
+    spare = min(int(sizes.max()), PART_ROWS)  # a line may reach past the last row
+    columns = {
+        name: _gathered([own.columns[name] for own in batch], order, spare)
+        for name in batch[0].columns
+    }
     starts, left = np.cumsum(sizes)[:-1], sizes[1:]
     while left.any():
         lengths = np.minimum(left, PART_ROWS)
         for members in _alike(lengths):
-            steps = np.arange(lengths[members].max())
-            filled = steps < lengths[members, None]
-            rows = order[starts[members, None] + steps * filled]
-            own = {
-                n: Numbers(c.values[rows], c.missing[rows]) for n, c in columns.items()
+            own = lengths[members, None].astype(np.int32)
+            filled, first = np.arange(own.max(), dtype=np.int32) < own, starts[members]
+            lines = {
+                name: Numbers(*(_lines(array, first, filled) for array in arrays))
+                for name, arrays in columns.items()
             }
-            yield Part(members, filled, own)
+            yield Part(members, filled, lines)
         starts, left = starts + lengths, left - lengths
+
+
+def _sorted(groups: np.ndarray, count: int) -> tuple[np.ndarray | None, np.ndarray]:
+    """Return the rows in the order of their groups, and the size of each, from -1 up.
+
+    The order is None if they are in it already.
+    """
+    keys = groups + 1
+    if (keys[1:] >= keys[:-1]).all():
+        bounds = np.searchsorted(keys, np.arange(count + 2, dtype=keys.dtype))
+        return None, np.diff(bounds)
+    # numpy sorts short integers by counting, which takes a tenth of the time.
+    order = np.argsort(
+        keys.astype(np.uint8 if count < 2**8 else np.uint16), kind="stable"
+    )
+    if count >= 2**16:
+        order = order[np.argsort((keys >> 16).astype(np.uint8)[order], kind="stable")]
+    return order, np.bincount(keys)
+
+
+def _gathered(
+    pieces: list[Numbers], order: np.ndarray | None, spare: int
+) -> tuple[np.ndarray, np.ndarray | None]:
+    """Return a column's values in order, and which are missing if any is."""
+
+    def in_order(array: np.ndarray) -> np.ndarray:
+        room = np.empty(len(array) + spare, array.dtype)
+        if order is None:
+            room[: len(array)] = array
+        else:
+            array.take(order, out=room[: len(array)], mode="clip")  # with no buffer
+        return room
+
+    if not any(own.missing.any() for own in pieces):
+        return in_order(join([own.values for own in pieces])), None
+    values = join([np.where(own.missing, 0, own.values) for own in pieces])
+    return in_order(values), in_order(np.concatenate([own.missing for own in pieces]))
+
+
+def _lines(
+    array: np.ndarray | None, starts: np.ndarray, filled: np.ndarray
+) -> np.ndarray:
+    """Return the values from each start on, padded with the first of them."""
+    if array is None:
+        return np.zeros(filled.shape, bool)
+    lines = sliding_window_view(array, filled.shape[1])[starts]
+    np.copyto(lines, array[starts, None], where=~filled)
+    return lines
 
 
 def _alike(lengths: np.ndarray) -> Iterator[np.ndarray]:

@@ -11,8 +11,9 @@ from ..errors import LowbiasError
 from ..readers.labels import Groups
 from ..readers.table import Note, plural, quoted
 from .design import Design, Populations
-from .evaluator import Batch, Evaluator
+from .evaluator import Evaluator
 from .figures import Errors, Figures
+from .formulas import Batch
 from .questions import Question
 from .replay import Replay
 from .results import Results, results_of
@@ -39,13 +40,14 @@ class Outcomes:
         target, count = question.target, len(self.labels)
         n = seen.observed(count)
         batches = list(self._batches(question, n))
-        figures = evaluator.from_summaries(seen, self._shown(question, batches), count)
+        self.show(f"evaluating {quoted(target.title)}")
+        figures = evaluator.from_summaries(seen, batches)
         chosen = np.flatnonzero(evaluator.needs_rows(figures))
         if self.replay.lost:
             figures.error.lack(chosen, _LOST)
         elif len(chosen):
             N = np.empty((count, len(question.population_sizes)), object)
-            for groups, populations in batches:
+            for groups, _, populations in batches:
                 N[groups] = populations
             sizes = Sizes([own[chosen].tolist() for own in n], N[chosen].T.tolist())
             self._from_rows(question, evaluator, seen, chosen, figures, sizes)
@@ -60,17 +62,12 @@ class Outcomes:
         changes = np.logical_or.reduce([np.diff(own[order]) != 0 for own in keys])
         for groups in sorted(np.split(order, np.flatnonzero(changes) + 1), key=_first):
             group = _first(groups)
+            observed = [int(own[group]) for own in n]
             try:
-                sizes = self.populations.of(given, group, [int(k[group]) for k in n])
+                sizes = self.populations.of(given, group, observed)
             except LowbiasError as error:
                 raise self.labels.blamed(group, error) from error
-            yield groups, sizes
-
-    def _shown(self, question: Question, batches: Sequence[Batch]) -> Iterator[Batch]:
-        title = quoted(question.target.title)
-        for done, batch in enumerate(batches):
-            self.show(f"evaluating {title} ({done / len(batches):.0%})")
-            yield batch
+            yield Batch(groups, observed, sizes)
 
     def _from_rows(
         self,

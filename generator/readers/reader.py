@@ -69,6 +69,8 @@ def read_columns(
 
 def join(parts: Sequence[np.ndarray]) -> np.ndarray:
     """Concatenate parts of a column, as integers if one is and all can be."""
+    if len({part.dtype for part in parts}) == 1:
+        return np.concatenate(parts) if parts[1:] else parts[0]
     for kind in dict.fromkeys(part.dtype for part in parts if part.dtype.kind != "f"):
         with np.errstate(invalid="ignore"):
             whole = [part.astype(kind) for part in parts]

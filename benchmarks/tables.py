@@ -1,10 +1,12 @@
-"""`lowbias.estimate` on a frame of many groups, beside pandas' `groupby.kurt`."""
+"""`lowbias.estimate` on a frame of many groups, beside pandas' `groupby.kurt`.
+
+Run `python benchmarks/tables.py`, and again with `CC=false` for numpy alone.
+"""
 
 from functools import partial
 
-from timing import best_times, head, row
+from timing import best_times, head, row  # isort: skip
 
-# isort: split
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -35,6 +37,7 @@ def main() -> None:
         "uniform values": (frame.assign(x=rng.random(ROWS)), None),
         "5% missing": (frame.assign(x=gaps), None),
         "sorted labels": (frame.assign(g=np.sort(labels)), None),
+        "sorted, equal sizes": (frame.assign(g=np.arange(ROWS) * GROUPS // ROWS), None),
         "scattered integer labels": (frame.assign(g=labels * 1_000_003), None),
         "text labels": (frame.assign(g="site " + frame.g.astype(str)), None),
         "lognormal group sizes": (frame.assign(g=uneven), None),

@@ -38,7 +38,10 @@ class Compiled:
 
     def functions_of(self, module: ModuleType) -> dict[str, Callable[..., Any]]:
         """Return the functions of `module` or of `native`, by name."""
-        return {own.name: getattr(module, own.name) for own in self._planned}
+        functions = {own.name: getattr(module, own.name) for own in self._planned}
+        for own in functions.values():  # `summarize` would work it out at every call
+            own.__signature__ = inspect.signature(own)
+        return functions
 
     @cached_property
     def native(self) -> ModuleType:

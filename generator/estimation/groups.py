@@ -67,14 +67,13 @@ def _sorted(groups: np.ndarray, count: int) -> tuple[np.ndarray | None, np.ndarr
 
     The order is None if they are in it already.
     """
-    keys = groups + 1
-    if (keys[1:] >= keys[:-1]).all():
-        bounds = np.searchsorted(keys, np.arange(count + 2, dtype=keys.dtype))
+    if (groups[1:] >= groups[:-1]).all():
+        bounds = np.searchsorted(groups, np.arange(-1, count + 1, dtype=groups.dtype))
         return None, np.diff(bounds)
+    keys = groups.astype(np.min_scalar_type(count))
+    keys += 1
     # numpy sorts short integers by counting, which takes a tenth of the time.
-    order = np.argsort(
-        keys.astype(np.uint8 if count < 2**8 else np.uint16), kind="stable"
-    )
+    order = np.argsort(keys if count < 2**16 else keys.astype(np.uint16), kind="stable")
     if count >= 2**16:
         order = order[np.argsort((keys >> 16).astype(np.uint8)[order], kind="stable")]
     return order, np.bincount(keys)

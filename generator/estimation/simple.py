@@ -32,7 +32,7 @@ def estimate_simple(
     required = any(evaluator.always_needs_rows for evaluator in evaluators)
     with closing(Replay(source.parts_again(inquiry), required)) as replay:
         chunks = tally.watched(source.read(inquiry.request), show)
-        tally.add(replay.recorded(parts(chunks)))
+        tally.add(replay.recorded(parts(chunks)), source.held)
         _review(tally, inquiry, note)
         labels = tally.reading.labels
         outcomes = Outcomes(design, errors, labels, tally.populations, replay, show)

@@ -13,10 +13,14 @@ Read = Callable[[Request], Iterator[Chunk]]
 
 @dataclass(frozen=True)
 class Source:
-    """`again` reads the same rows in the same order, if that can be done."""
+    """`again` reads the same rows in the same order, if that can be done.
+
+    The rows are `held` if they are all in memory.
+    """
 
     read: Read
     again: Read | None
+    held: bool = False
 
     def parts_again(self, inquiry: Inquiry) -> Callable[[], Iterable[Part]] | None:
         """Return what makes a further pass, if anything can."""

@@ -50,7 +50,8 @@ class GroupSummaries:
         """Return the summary that has a slice for each of these groups."""
         samples = [
             own._replace(
-                shape=groups.shape, **{key: arrays[key][..., groups] for key in _SLICED}
+                shape=groups.shape,
+                **{key: arrays[key].take(groups, -1) for key in _SLICED},
             )
             for own, arrays in zip(samples_of(self._nothing), self._samples)
         ]

@@ -35,13 +35,13 @@ class Tally:
                 ends.read(chunk.columns, chunk.groups, len(chunk.labels))
             yield chunk
 
-    def add(self, parts: Iterable[Part]) -> None:
-        """Summarize some rows for every question."""
+    def add(self, parts: Iterable[Part], held: bool = False) -> None:
+        """Summarize some rows for every question. `held` is as for a `Source`."""
         each = list(zip(self._inquiry.questions, self._evaluators, self.summaries))
         for part in parts:
             for question, evaluator, seen in each:
                 columns, counts, dropped = zip(*question.rows(part))
-                native = repays(self.reading.expected, seen.stored)
+                native = repays(self.reading.expected, seen.stored, held)
                 summary = evaluator.summarize(sum(columns, []), counts, native)
                 seen.add(part.groups, summary, dropped)
 

@@ -28,6 +28,7 @@ from .table import (
 
 MAX_GROUPS = 100_000
 _UNKNOWN = -2
+_SEARCHED = 2**15  # rows, before a look at whether all labels have been found
 
 
 @dataclass(frozen=True)
@@ -195,7 +196,11 @@ class Groups:
 def one_of_each(codes: np.ndarray, count: int) -> np.ndarray:
     """Return a row that has each of so many codes, or -1 where none has."""
     rows = np.full(count + 1, -1)
-    rows[codes] = np.arange(len(codes))
+    for start in range(0, len(codes), step := max(count, _SEARCHED)):
+        own = codes[start : start + step]
+        rows[own] = np.arange(start, start + len(own))
+        if rows[:-1].min(initial=0) == 0:
+            break
     return rows[:-1]
 
 

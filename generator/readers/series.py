@@ -161,6 +161,7 @@ def _numbered(cells: pa.Array) -> tuple[np.ndarray, int]:
         values = cells.to_numpy()
         low, high = int(values.min()), int(values.max())
         if high - low < len(values):  # close together, they need no hashing
-            return np.subtract(values, low, dtype=np.intp), high - low + 1
+            codes = np.subtract(values, low, dtype=np.intp) if low else values
+            return codes, high - low + 1
     coded = pc.dictionary_encode(cells)
     return coded.indices.fill_null(-1).to_numpy(), len(coded.dictionary)

@@ -39,7 +39,7 @@ class TypedLabels:
         codes = np.full(bound + 1, -1, np.int32)
         if len(present):
             codes[present] = self._coded(series[rows[present]])
-        return codes[own]
+        return codes.take(own)
 
     def coded(self, series: Series) -> Coded:
         """Return the codes with the texts."""

@@ -55,4 +55,4 @@ def _source(table: Any, layout: Layout, note: Note) -> Source:
     if library_of(table) == "dask":
         return Source(partial(read_partitions, table, layout=layout, note=note), None)
     frame = Frame(table, layout)
-    return Source(partial(frame.read, note=note), frame.read)
+    return Source(partial(frame.read, note=note), frame.read, held=True)

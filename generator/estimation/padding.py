@@ -13,6 +13,7 @@ class Ends:
     def __init__(self, names: Sequence[str]) -> None:
         self.names = names
         self.empty = np.zeros(0, np.int64)
+        self.begun = np.zeros(0, bool)  # whether any row had one
 
     def read(
         self, columns: Mapping[str, Numbers], groups: np.ndarray, count: int
@@ -24,8 +25,17 @@ class Ends:
         last = np.full(count, -1)
         np.maximum.at(last, groups[filled], filled)
         after = groups[np.arange(len(groups)) > last[groups]]
-        earlier = np.pad(self.empty, (0, count - len(self.empty))) * (last < 0)
-        self.empty = earlier + np.bincount(after, minlength=count)
+        empty = np.bincount(after, minlength=count)
+        self.extend(np.arange(count), empty, last >= 0, count)
+
+    def extend(
+        self, groups: np.ndarray, empty: np.ndarray, begun: np.ndarray, count: int
+    ) -> None:
+        """Take in what later rows have shown of some of `count` groups."""
+        more = 0, count - len(self.empty)
+        self.empty, self.begun = np.pad(self.empty, more), np.pad(self.begun, more)
+        self.empty[groups] = self.empty[groups] * ~begun + empty
+        self.begun[groups] |= begun
 
 
 def padding(samples: Sequence[Ends]) -> list[np.ndarray]:

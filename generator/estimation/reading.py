@@ -42,6 +42,16 @@ class Reading:
             show(f"read {plural(self.rows, 'row')}{share}")
             yield chunk
 
+    def absorb(self, other: "Reading") -> None:
+        """Count the rows that another has seen. Its groups are not taken."""
+        self.rows += other.rows
+        self.unlabelled += other.unlabelled
+        self.incomplete += other.incomplete
+        self.texts = {
+            name: list(dict.fromkeys([*self.texts.get(name, ()), *texts]))
+            for name, texts in other.texts.items()
+        }
+
     def check(self, design: Design) -> None:
         """Refuse a table in which no row has a group."""
         if not self.labels:

@@ -29,10 +29,18 @@ def estimate_simple(
         evaluators.append(Evaluator(question.target, design.parameters, errors))
 
     tally = Tally(inquiry, evaluators)
-    required = any(evaluator.always_needs_rows for evaluator in evaluators)
-    with closing(Replay(source.parts_again(inquiry), required)) as replay:
-        chunks = tally.watched(source.read(inquiry.request), show)
-        tally.add(replay.recorded(parts(chunks)), source.held)
+    if source.partitions:
+        from .scattered import tally_on_workers  # a file needs none of its imports
+
+        partitions = source.partitions(inquiry.request)
+        replay = tally_on_workers(partitions, tally, inquiry, errors)
+    else:
+        required = any(evaluator.always_needs_rows for evaluator in evaluators)
+        replay = Replay(source.parts_again(inquiry), required)
+    with closing(replay):
+        if not source.partitions:
+            chunks = tally.watched(source.read(inquiry.request), show)
+            tally.add(replay.recorded(parts(chunks)), source.held)
         _review(tally, inquiry, note)
         labels = tally.reading.labels
         outcomes = Outcomes(design, errors, labels, tally.populations, replay, show)

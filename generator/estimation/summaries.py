@@ -11,6 +11,8 @@ from ..direct.runtime import samples_of
 _SLICED = "n", "scale", "origin", "offset", "exponent", "central"
 _WRAPS = 2**62  # from here on, a summary counts in Python's integers
 
+Arrays = list[dict[str, np.ndarray]]  # those fields, and `dropped`, for each sample
+
 
 class GroupSummaries:
     """What one target has seen: a slice of a summary for each group."""
@@ -41,6 +43,15 @@ class GroupSummaries:
                     own = np.where(np.isinf(own), np.nan, own)
                 arrays[key][..., groups] = own
 
+    def arrays(self, count: int) -> Arrays:
+        """Return all that is held of so many groups."""
+        return [{k: v[..., :count] for k, v in own.items()} for own in self._samples]
+
+    def absorb(self, groups: np.ndarray, samples: Arrays) -> None:
+        """Add the `arrays` of another, which has seen other rows of these groups."""
+        summary = self._summary(samples, np.arange(len(groups)))
+        self.add(groups, summary, [own["dropped"] for own in samples])
+
     def excuse(self, padding: list[np.ndarray]) -> None:
         """Stop counting as dropped so many rows of each sample, in each group."""
         for arrays, rows in zip(self._samples, padding):
@@ -48,12 +59,15 @@ class GroupSummaries:
 
     def summary(self, groups: np.ndarray) -> Any:
         """Return the summary that has a slice for each of these groups."""
+        return self._summary(self._samples, groups)
+
+    def _summary(self, held: Arrays, groups: np.ndarray) -> Any:
         samples = [
             own._replace(
                 shape=groups.shape,
                 **{key: arrays[key].take(groups, -1) for key in _SLICED},
             )
-            for own, arrays in zip(samples_of(self._nothing), self._samples)
+            for own, arrays in zip(samples_of(self._nothing), held)
         ]
         return self._nothing._of(samples)
 

@@ -1,17 +1,34 @@
 """The first pass over simple random samples."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
+import numpy as np
+
+from ..errors import LowbiasError
+from ..language.tables import Column
 from ..native.choice import repays
+from ..readers.labels import Groups
 from ..readers.reader import Chunk
-from ..readers.table import Note
+from ..readers.table import Note, quoted
 from .design import Populations, check_whole
 from .evaluator import Evaluator
 from .groups import Part
 from .padding import Ends
 from .questions import Inquiry
 from .reading import Reading
-from .summaries import GroupSummaries
+from .summaries import Arrays, GroupSummaries
+
+
+@dataclass(frozen=True)
+class Share:
+    """A tally without its labels and its modules, fit to be sent to another process."""
+
+    reading: Reading
+    sizes: Mapping[str, np.ndarray]
+    ends: Sequence[Ends]
+    summaries: Sequence[tuple[Any, Arrays]]  # what moments are held, and their values
 
 
 class Tally:
@@ -44,6 +61,39 @@ class Tally:
                 native = repays(self.reading.expected, seen.stored, held)
                 summary = evaluator.summarize(sum(columns, []), counts, native)
                 seen.add(part.groups, summary, dropped)
+
+    def share(self) -> Share:
+        """Return what another tally can `absorb`."""
+        count, reading = len(self.reading.labels), replace(
+            self.reading, labels=Groups()
+        )
+        summaries = [(seen.stored, seen.arrays(count)) for seen in self.summaries]
+        return Share(reading, self.populations.found, self.ends, summaries)
+
+    def absorb(self, groups: np.ndarray, share: Share) -> None:
+        """Add a share of later rows, whose groups are these among our labels."""
+        self.reading.absorb(share.reading)
+        for name, sizes in share.sizes.items():
+            self._absorb_sizes(name, groups, sizes)
+        for ends, later in zip(self.ends, share.ends):
+            ends.extend(groups, later.empty, later.begun, len(self.reading.labels))
+        for seen, (stored, arrays) in zip(self.summaries, share.summaries):
+            if stored != seen.stored:
+                raise LowbiasError("a worker has another version of lowbias")
+            if len(groups):
+                seen.absorb(groups, arrays)
+
+    def _absorb_sizes(self, name: str, groups: np.ndarray, sizes: np.ndarray) -> None:
+        labels, found = self.reading.labels, self.populations.found
+        known = found[name] = np.pad(found[name], (0, len(labels) - len(found[name])))
+        earlier = known[groups]
+        for at in np.flatnonzero((earlier != sizes) & (earlier > 0) & (sizes > 0))[:1]:
+            error = LowbiasError(
+                f"column {quoted(Column.behind(name))} has the population sizes "
+                f"{earlier[at]} and {sizes[at]}. A group has one; --by sets the groups."
+            )
+            raise labels.blamed(groups[at], error)
+        known[groups] = np.maximum(earlier, sizes)
 
 
 def _ends(inquiry: Inquiry) -> list[Ends]:

@@ -93,7 +93,7 @@ def estimate_dask(function: Callable[..., Any], /, *data: Any, **options: Any) -
         for at in np.ndindex(merged.shape):
             place = number, sample.counted, sample.axes, sample.ndim, grid.size
             leaves = [dask.delayed(_summarized)(sent, b, *place) for b in grid[at]]
-            merged[at] = _tree(dask.delayed(_merged), sent, leaves)
+            merged[at] = merged_in_tree(dask.delayed(_merged), sent, leaves)
         summaries.append(merged)
     together = np.broadcast(*summaries)
     values = dask.compute(*(dask.delayed(_evaluated)(sent, *own) for own in together))
@@ -102,7 +102,8 @@ def estimate_dask(function: Callable[..., Any], /, *data: Any, **options: Any) -
     return np.expand_dims(result, widest.axes) if keepdims else result
 
 
-def _tree(merge: Any, job: Any, level: list[Any]) -> Any:
+def merged_in_tree(merge: Any, job: Any, level: list[Any]) -> Any:
+    """Return the task that merges these, a few neighbours at a time."""
     while len(level) > 1:
         starts = range(0, len(level), FAN_IN)
         level = [merge(job, *level[start : start + FAN_IN]) for start in starts]

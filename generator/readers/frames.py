@@ -22,6 +22,10 @@ Columns = Mapping[str, Series]  # by the names in a request
 _is = narwhals.dependencies
 
 
+def _unheard(message: str) -> None:
+    """Take a note that has been given before, or that only a file can give rise to."""
+
+
 def library_of(table: Any) -> str | None:
     """Return the name of the library whose table this is, if it is one that is read."""
     if _is.is_pandas_dataframe(table):
@@ -71,13 +75,14 @@ def _of_pandas(table: Any, key: Any) -> Any:
 class FrameReader:
     """Reads the parts of one table, whose rows it numbers from 0."""
 
-    def __init__(self, request: Request, layout: Layout, note: Note) -> None:
+    def __init__(self, request: Request, layout: Layout) -> None:
         missing = layout.missing
         self._numbers = {
-            name: NumberColumn(name, 0, ",", layout, note) for name in request.numbers
+            name: NumberColumn(name, 0, None, layout, _unheard)
+            for name in request.numbers
         }
-        self._by = {name: TypedLabels(name, missing, False) for name in request.labels}
-        self._coded = {name: TypedLabels(name, missing, True) for name in request.coded}
+        self._by = {name: TypedLabels(name, missing) for name in request.labels}
+        self._coded = {name: TypedLabels(name, missing) for name in request.coded}
         self.labels = Groups(request.labels, list(self._by.values()))
 
     def chunks(
@@ -126,9 +131,9 @@ class Frame:
         self._table, self._layout = table, layout
         self._columns: dict[Request, Columns] = {}
 
-    def read(self, request: Request, note: Note = lambda text: None) -> Iterator[Chunk]:
+    def read(self, request: Request, note: Note = _unheard) -> Iterator[Chunk]:
         """Yield the rows in chunks of bounded size."""
         if request not in self._columns:
             keys = keys_of(self._table, request, note)
             self._columns[request] = columns_of(self._table, keys)
-        return FrameReader(request, self._layout, note).chunks([self._columns[request]])
+        return FrameReader(request, self._layout).chunks([self._columns[request]])

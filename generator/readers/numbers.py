@@ -81,7 +81,7 @@ class NumberColumn:
     ) -> None:
         self.name, self.index, self.separator = name, index, separator
         self.layout, self.note = layout, note
-        self.mark = layout.decimal
+        self.mark = layout.decimal if layout.file else "."
         self.logical: bool | None = None  # as the first value shows
 
     def read(self, block: Block) -> Numbers:
@@ -145,7 +145,10 @@ class NumberColumn:
         if mark == ".":
             with suppress(pa.ArrowInvalid):
                 return _from_plain_text(text)
-        self._refuse(block, ~_fits(text, mark), "is not a number.")
+        wrong = ~_fits(text, mark)
+        if not self.layout.file:  # where nothing can say what a comma means
+            wrong |= flags(pc.match_substring(text, ",").fill_null(False))
+        self._refuse(block, wrong, "is not a number.")
         text = pc.replace_substring_regex(text, f"[{_OTHER[mark]}{_SPACERS}]", "")
         text = pc.replace_substring(text, "\u2212", "-")
         return _from_plain_text(pc.replace_substring(text, mark, "."))
@@ -176,11 +179,10 @@ class NumberColumn:
                 f"{_MARK_NAMES[mark]}, as other columns have; --decimal sets it"
             )
             return mark
-        hint = "Name the file's decimal mark with --decimal point or --decimal comma."
         raise LowbiasError(
             f"{self._place(block, int(marked.argmax()))} is ambiguous: its mark may "
-            "separate decimals or thousands. "
-            + (hint if self.layout.file else "Convert the column to numbers.")
+            "separate decimals or thousands. Name the file's decimal mark with "
+            "--decimal point or --decimal comma."
         )
 
     def _refuse(self, block: Block, bad: np.ndarray, fault: str) -> None:

@@ -14,7 +14,10 @@ _AT_ONCE = 4
 class Partitions:
     """The wanted columns of each partition, not yet computed."""
 
-    def __init__(self, table: Any, request: Request, note: Note) -> None:
+    def __init__(
+        self, table: Any, request: Request, layout: Layout, note: Note
+    ) -> None:
+        self.layout = layout
         self.keys = keys_of(table._meta, request, note)
         wanted = [key for key in table.columns if key in self.keys.values()]
         self.delayed: Sequence[Any] = table[wanted].to_delayed()
@@ -42,5 +45,5 @@ def read_partitions(
     table: Any, request: Request, layout: Layout, note: Note
 ) -> Iterator[Chunk]:
     """Yield the rows of all partitions, in order."""
-    partitions = Partitions(table, request, note)
-    return FrameReader(request, layout, note).chunks(partitions, len(partitions))
+    partitions = Partitions(table, request, layout, note)
+    return FrameReader(request, layout).chunks(partitions, len(partitions))

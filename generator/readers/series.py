@@ -145,7 +145,7 @@ class PandasSeries(Series):
         own = self.native
         if isinstance(own.dtype, np.dtype) and own.dtype.kind in "biuf":
             return pa.array(own.to_numpy())  # with no search for NaN
-        cells = pa.array(own.sparse.to_dense() if hasattr(own, "sparse") else own)
+        cells = pa.array(own.sparse.to_dense() if self.kind[:6] == "Sparse" else own)
         return cells.combine_chunks() if isinstance(cells, pa.ChunkedArray) else cells
 
 

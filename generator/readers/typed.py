@@ -1,5 +1,6 @@
 """The labels of a data frame, which are taken exactly and keep their types."""
 
+from collections import Counter
 from collections.abc import Hashable, Sequence
 from typing import Any
 
@@ -12,14 +13,10 @@ from .table import quoted
 
 
 class TypedLabels:
-    """Numbers the labels of one column as they appear.
+    """Numbers the labels of one column as they appear, unless their text is `missing`."""
 
-    Those whose text is among the `missing` are none. Labels that are read `as_text` are
-    the same if their texts are.
-    """
-
-    def __init__(self, name: str, missing: Sequence[str], as_text: bool) -> None:
-        self._name, self._missing, self._as_text = name, set(missing), as_text
+    def __init__(self, name: str, missing: Sequence[str]) -> None:
+        self._name, self._missing = name, set(missing)
         self._parts: list[Series] = []  # a row for each code
         self._count = 0
         # These two are filled only on demand, as one chunk may need neither.
@@ -42,8 +39,15 @@ class TypedLabels:
         return codes.take(own)
 
     def coded(self, series: Series) -> Coded:
-        """Return the codes with the texts."""
-        return Coded(self.read(series), self.texts)
+        """Return the codes with the texts, which must tell the labels apart."""
+        codes, texts = self.read(series), self.texts
+        if series.kind == "object" and len(set(texts)) < len(texts):
+            [(text, _)] = Counter(texts).most_common(1)
+            raise LowbiasError(
+                f"column {quoted(self._name)} has labels of different types that are "
+                f"written {quoted(text)}: convert it to one type"
+            )
+        return Coded(codes, texts)
 
     @property
     def texts(self) -> Sequence[str]:
@@ -62,20 +66,20 @@ class TypedLabels:
         return self._since(0)[codes].native
 
     def _coded(self, distinct: Series) -> np.ndarray:
-        if not (self._count or self._missing or self._as_text):
+        if not (self._count or self._missing):
             self._parts, self._count = [distinct], len(distinct)
             return np.arange(self._count)
         known, met = self._codes, self._count
         if len(known) < met:
             known.update(zip(self._since(0).keys(), range(met)))
-        keys: Sequence[Hashable] = (
-            distinct.texts() if self._as_text else distinct.keys()
-        )
-        texts = distinct.texts() if self._missing else keys
+        keys = distinct.keys()
+        lacking = [False] * len(keys)
+        if self._missing:
+            lacking = [text in self._missing for text in distinct.texts()]
         codes = np.array(
             [
-                -1 if text in self._missing else known.setdefault(key, len(known))
-                for key, text in zip(keys, texts)
+                -1 if lacks else known.setdefault(key, len(known))
+                for key, lacks in zip(keys, lacking)
             ]
         )
         if len(known) > met:

@@ -22,7 +22,7 @@ def estimate(
     block: int | str | None = None,
     order: int | None = None,
     form: str = "S",
-    finite: bool | None = None,
+    finite: bool = False,
     samples: Samples = None,
     sample: Samples = None,
     parameters: Mapping[str, float] | None = None,

@@ -55,10 +55,8 @@ def design(given: Given) -> Design:
 def options(given: Given, design: Design) -> dict[str, Any]:
     """Return the keywords of `derive`."""
     finite, samples = bool(design.population_sizes), _either(given, "samples")
-    if given["finite"] is not None:
-        if check_flag("finite", _plain(given["finite"])) != finite:
-            fault = "=False contradicts" if finite else "=True needs"
-            raise LowbiasError(f"finite{fault} population_size")
+    if check_flag("finite", _plain(given["finite"])) and not finite:
+        raise LowbiasError("--finite needs --population-size")
     if samples is not None:
         samples = list(map(_sample, _listed(samples)))
     own = {key: _plain(given[key]) for key in _OF_DERIVE}

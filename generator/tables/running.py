@@ -12,7 +12,7 @@ from ..estimation.figures import Errors
 from ..estimation.reading import Shown
 from ..estimation.source import Source
 from ..readers.frames import Frame, library_of
-from ..readers.partitions import read_partitions
+from ..readers.partitions import Partitions, read_partitions
 from ..readers.reader import read_chunks, rereader
 from ..readers.table import Layout, Note
 from . import keywords
@@ -53,6 +53,8 @@ def _source(table: Any, layout: Layout, note: Note) -> Source:
         read = partial(read_chunks, table, layout=layout, note=note)
         return Source(read, rereader(table, layout))
     if library_of(table) == "dask":
-        return Source(partial(read_partitions, table, layout=layout, note=note), None)
+        read = partial(read_partitions, table, layout=layout, note=note)
+        partitions = partial(Partitions, table, layout=layout, note=note)
+        return Source(read, None, partitions=partitions)  # a shuffle may reorder rows
     frame = Frame(table, layout)
     return Source(partial(frame.read, note=note), frame.read, held=True)

@@ -3,6 +3,7 @@
 import dask
 import dask.array as da
 import numpy as np
+import pyarrow as pa
 import pytest
 from pytest import approx
 
@@ -42,6 +43,18 @@ def test_a_file(results, large, summed, flags):
         for key in "n", "estimate", "standard_error":
             assert found[key] == approx(known[key], rel=1e-11)
     assert summed
+
+
+def test_a_frame_is_large_sooner_and_leaves_later_calls_alone(monkeypatch, summed):
+    table = pa.table({"g": np.arange(len(X)) // 4_000, "x": X})
+    with monkeypatch.context() as patch:
+        patch.setattr(choice, "HELD_ROWS", len(X))
+        found = lowbias.estimate(table, "var(x)", by="g")
+    calls = len(summed)
+    known = lowbias.estimate(table, "var(x)", by="g")
+    assert len(summed) == calls > 0
+    for name in "estimate", "standard_error":
+        assert found[name].to_pylist() == approx(known[name].to_pylist(), rel=1e-11)
 
 
 @pytest.mark.parametrize(

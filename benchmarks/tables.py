@@ -34,7 +34,7 @@ def main() -> None:
         "polars": (frame, pl.from_pandas),
         "pyarrow": (frame, pa.table),
         "lognormal values": (frame.assign(x=np.exp(frame.x)), None),
-        "uniform values": (frame.assign(x=rng.random(ROWS)), None),
+        "values 0 and 1": (frame.assign(x=rng.integers(2, size=ROWS)), None),
         "5% missing": (frame.assign(x=gaps), None),
         "sorted labels": (frame.assign(g=np.sort(labels)), None),
         "sorted, equal sizes": (frame.assign(g=np.arange(ROWS) * GROUPS // ROWS), None),

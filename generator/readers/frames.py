@@ -66,10 +66,14 @@ def columns_of(table: Any, keys: Mapping[str, Any]) -> Columns:
 
 
 def _of_pandas(table: Any, key: Any) -> Any:
-    names = list(table.columns)
-    if key in names:
-        return table.iloc[:, names.index(key)]
-    return table.index.get_level_values(key).to_series()
+    """Return a column or a level of the index, with no index or flags of its own."""
+    import pandas as pd
+
+    if key in (names := list(table.columns)):
+        own = table.iloc[:, names.index(key)]
+    else:
+        own = table.index.get_level_values(key)
+    return pd.Series(own.array, dtype=own.dtype, copy=False)
 
 
 class FrameReader:

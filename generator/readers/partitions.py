@@ -1,6 +1,9 @@
 """The partitions of a Dask DataFrame, of which only a few are ever held here."""
 
+import pickle
+import tempfile
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import Any
 
 from ..errors import LowbiasError
@@ -26,9 +29,67 @@ class Partitions:
         return len(self.delayed)
 
     def __iter__(self) -> Iterator[Columns]:
-        for start in range(0, len(self), _AT_ONCE):
-            for frame in computed(*self.delayed[start : start + _AT_ONCE]):
-                yield columns_of(frame, self.keys)
+        for frame in _frames(self.delayed):
+            yield columns_of(frame, self.keys)
+
+
+def _frames(delayed: Sequence[Any]) -> Iterator[Any]:
+    """Yield the partitions in order, and run no task twice.
+
+    A shuffle that was run for each few would be slow, and might deal its rows otherwise.
+    """
+    import dask
+
+    if _share_tasks(delayed):
+        if not _on_cluster():
+            yield from _through_files(delayed)
+            return
+        delayed = dask.persist(*delayed)
+    for few in _batches(delayed):
+        yield from computed(*few)
+
+
+def _batches(delayed: Sequence[Any]) -> list[Sequence[Any]]:
+    return [delayed[at : at + _AT_ONCE] for at in range(0, len(delayed), _AT_ONCE)]
+
+
+def _share_tasks(delayed: Sequence[Any]) -> bool:
+    """Say whether two batches need the same task."""
+    from dask.optimization import cull
+
+    graph, needed = dict(delayed[0].__dask_graph__()), set[Any]()
+    for few in _batches(delayed):
+        own, _ = cull(graph, [each.key for each in few])
+        if not needed.isdisjoint(own):
+            return True
+        needed.update(own)
+    return False
+
+
+def _on_cluster() -> bool:
+    from dask.base import get_scheduler
+
+    return hasattr(getattr(get_scheduler(), "__self__", None), "scheduler_info")
+
+
+def _through_files(delayed: Sequence[Any]) -> Iterator[Any]:
+    import dask
+
+    with tempfile.TemporaryDirectory() as folder:
+        paths = [Path(folder, str(at)) for at in range(len(delayed))]
+        computed(*map(dask.delayed(_set_down), delayed, paths))
+        for path in paths:
+            yield pickle.loads(path.read_bytes())  # our own, from a private folder
+
+
+def _set_down(frame: Any, path: Path) -> None:
+    try:
+        path.write_bytes(pickle.dumps(frame))
+    except OSError as error:
+        raise LowbiasError(
+            f"cannot keep the partitions on disk: {error.strerror}. Call the Dask "
+            "DataFrame's persist(), or set TMPDIR"
+        ) from error
 
 
 def computed(*delayed: Any) -> Sequence[Any]:

@@ -131,7 +131,7 @@ class PandasSeries(Series):
         return super().keys() if self._is_arrow else self.native.tolist()
 
     def ranks(self) -> np.ndarray:
-        if self._is_arrow or self.native.dtype.kind == "f":
+        if self._is_arrow or self.kind == "float16":
             return super().ranks()
         with suppress(TypeError):
             return self.native.factorize(sort=True)[0]

@@ -27,15 +27,16 @@ class TypedLabels:
         """Return each row's code, or -1 if it has no label."""
         try:
             own, bound = series.numbered()
+            rows = one_of_each(own, bound)
+            present = np.flatnonzero(rows >= 0)
+            distinct = series[rows[present]]
         except UNSUPPORTED as error:
             raise LowbiasError(
                 f"column {quoted(self._name)} holds {series.kind}, not labels ({error})"
             ) from error
-        rows = one_of_each(own, bound)
-        present = np.flatnonzero(rows >= 0)
         codes = np.full(bound + 1, -1, np.int32)
         if len(present):
-            codes[present] = self._coded(series[rows[present]])
+            codes[present] = self._coded(distinct)
         return codes.take(own)
 
     def coded(self, series: Series) -> Coded:

@@ -41,6 +41,17 @@ def assert_as_pandas(lazy, frame, *targets, **keywords):
     assert_frame_equal(found, known, rtol=1e-8)
 
 
+def assert_dealt_once():
+    """One task deals the rows at random to more partitions than are read at a time."""
+    mixed = dask.delayed(pd.DataFrame.sample)(FRAME, frac=1)
+    lazy = dd.from_delayed([mixed], meta=FRAME[:0]).repartition(npartitions=9)
+    chunks = partitions.read_partitions(
+        lazy, Request(("x",)), Layout(file=False), print
+    )
+    found = np.concatenate([chunk.columns["x"].values for chunk in chunks])
+    assert sorted(found) == sorted(FRAME.x)
+
+
 class TestOnCluster:
     @pytest.fixture(scope="class", autouse=True)
     @staticmethod
@@ -65,6 +76,10 @@ class TestOnCluster:
 
     def test_a_second_pass(self):
         assert_as_pandas(scattered(), FRAME, "var(y)", by=["g", "h"], confidence=0.9)
+
+    def test_shared_tasks_run_once(self, monkeypatch):
+        monkeypatch.delattr(partitions, "_through_files")
+        assert_dealt_once()
 
     def test_an_error_arrives_with_its_place(self):
         frame = FRAME.assign(x=FRAME.x.mask(FRAME.index == 11, np.inf))
@@ -123,6 +138,9 @@ class TestOnThreads:
         lazy = dd.from_pandas(FRAME, 2).map_partitions(drawn, meta=FRAME[:0])
         with pytest.raises(LowbiasError, match="persist"):
             estimate(lazy, "mean(x)", by="k", confidence=0.9)
+
+    def test_shared_tasks_run_once(self):
+        assert_dealt_once()
 
     def test_no_rows_or_no_labels(self):
         with pytest.raises(LowbiasError, match="has no rows"):

@@ -131,7 +131,7 @@ class PandasSeries(Series):
         return super().keys() if self._is_arrow else self.native.tolist()
 
     def ranks(self) -> np.ndarray:
-        if self._is_arrow or self.native.dtype.kind == "f":
+        if self._is_arrow or self.kind == "float16":
             return super().ranks()
         with suppress(TypeError):
             return self.native.factorize(sort=True)[0]
@@ -145,7 +145,7 @@ class PandasSeries(Series):
         own = self.native
         if isinstance(own.dtype, np.dtype) and own.dtype.kind in "biuf":
             return pa.array(own.to_numpy())  # with no search for NaN
-        cells = pa.array(own.sparse.to_dense() if hasattr(own, "sparse") else own)
+        cells = pa.array(own.sparse.to_dense() if self.kind[:6] == "Sparse" else own)
         return cells.combine_chunks() if isinstance(cells, pa.ChunkedArray) else cells
 
 
@@ -161,6 +161,7 @@ def _numbered(cells: pa.Array) -> tuple[np.ndarray, int]:
         values = cells.to_numpy()
         low, high = int(values.min()), int(values.max())
         if high - low < len(values):  # close together, they need no hashing
-            return np.subtract(values, low, dtype=np.intp), high - low + 1
+            codes = np.subtract(values, low, dtype=np.intp) if low else values
+            return codes, high - low + 1
     coded = pc.dictionary_encode(cells)
     return coded.indices.fill_null(-1).to_numpy(), len(coded.dictionary)

@@ -11,6 +11,9 @@ HELD_ROWS = 500_000
 
 
 def repays(rows: float, stored: Mapping[str, Any], held: bool = False) -> bool:
-    """Say whether so many rows are worth a build, given the `to_dict` of their summary."""
+    """Say whether so many rows are worth a build, given the `to_dict` of their summary.
+
+    They are `held` if they are all in memory.
+    """
     moments = sum(len(sample["orders"]) for sample in stored["samples"])
     return rows * moments >= REPAID or held and rows >= HELD_ROWS

@@ -74,6 +74,8 @@ class Series:
 
     def ranks(self) -> np.ndarray:
         """Return numbers that sort as the labels do."""
+        if self.kind.startswith("Enum"):  # not every polars tells Arrow of its order
+            return self.native.to_physical().to_numpy()
         return ranks_of(self._arrow())
 
     @property

@@ -100,6 +100,7 @@ class TestOnThreads:
         "target, keywords",
         [
             ('mean(h == "a")', {}),
+            ("mean(y)", {"by": "h", "weights": "x", "clusters": "k"}),
             ("var(x)", {"by": "g", "counts": "k"}),
             ("mean(x) - mean(y)", {"by": "g", "samples": ["x", "y"]}),
             ("mean(x) - mean(y)", {"samples": ["x", "y"]}),

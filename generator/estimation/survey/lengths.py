@@ -12,10 +12,10 @@ import numpy as np
 from .units import Units
 
 _MARGIN = 4
-_FEWEST_BLOCKS = 10  # of a series that is long enough
+_FEWEST_BLOCKS = 15  # of a series that is long enough
 _BLOCKS_IF_SHORT = 5
 _FEWEST_SUMS = 8  # that are tested
-_NORMAL = NormalDist().inv_cdf(0.99)
+_NORMAL = NormalDist().inv_cdf(0.999)
 _HELD, _HELD_OF_EACH = 2**20, 2**8  # sums, which are of more rows in a longer series
 
 

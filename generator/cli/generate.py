@@ -118,7 +118,7 @@ def _progress(show: Callable[[str], None], path: Path, text: str) -> None:
 def _jobs(args: argparse.Namespace) -> list[_Job]:
     from ..codegen.driver import by_suffix
     from ..language.options import Options
-    from ..language.spec import load_spec, located, single_spec
+    from ..language.spec import located, single_spec
 
     options = Options(**target_options(args), **guard_options(args))
     if args.target is not None:
@@ -143,7 +143,7 @@ def _jobs(args: argparse.Namespace) -> list[_Job]:
         raise LowbiasError(f"-o names one module, and there are {len(paths)} specs")
     jobs = []
     for path in paths:
-        spec = load_spec(path).with_max_cost(args.max_cost)
+        spec = _loaded(path).with_max_cost(args.max_cost)
         with located(path):
             variants = by_suffix(spec)
         if args.output and len(variants) > 1:
@@ -162,6 +162,22 @@ def _jobs(args: argparse.Namespace) -> list[_Job]:
             tests = args.tests and (suffix == ".py" or ".py" not in variants)
             jobs.append(_Job(own, str(path), output, tests))
     return jobs
+
+
+def _loaded(path: Path) -> "Spec":
+    from ..codegen.header import is_generated
+    from ..language.spec import load_spec
+    from ..utilities.files import existing_text
+
+    try:
+        return load_spec(path)
+    except LowbiasError:
+        if path.suffix in (".py", ".h") and is_generated(existing_text(path) or ""):
+            raise LowbiasError(
+                f"{path} is a generated module: give its spec or its --target, or "
+                "check it with `lowbias verify`"
+            ) from None
+        raise
 
 
 def _specs(path: Path) -> Iterator[Path]:

@@ -11,7 +11,7 @@ from ..errors import LowbiasError
 from ..language.options import Options
 from ..language.tables import Column, TableTarget, read_table_target
 from ..language.target import Target
-from ..language.tree import Node, Size, walk
+from ..language.tree import Apply, Node, Size, Variable, walk
 from ..readers.numbers import Numbers
 from ..readers.reader import Chunk
 from ..readers.table import Note, Request
@@ -101,12 +101,15 @@ class Inquiry:
     @property
     def request(self) -> Request:
         """What to read."""
-        design, trees = self.design, (own.target.tree for own in self.questions)
+        design, trees = self.design, [own.target.tree for own in self.questions]
         numbers = [*self.derivation.numbers, *design.counts, design.weights]
         coded = [*self.derivation.coded, design.strata, design.clusters]
         sizes = {n.name for tree in trees for n in _written_sizes(tree)}
         reserved = tuple(sorted(sizes - set(numbers)))
-        return Request(_distinct(numbers), design.by, reserved, _distinct(coded))
+        compared = _distinct([name for tree in trees for name in _compared(tree)])
+        return Request(
+            _distinct(numbers), design.by, reserved, _distinct(coded), compared
+        )
 
     def derived(self, chunk: Chunk) -> Chunk:
         """Return a chunk with the columns that the questions name."""
@@ -154,6 +157,14 @@ def _written_sizes(tree: Node) -> Iterator[Size]:
     for node in walk(tree):
         if isinstance(node, Size) and node.span[1] - node.span[0] == len(node.name):
             yield node
+
+
+def _compared(tree: Node) -> Iterator[str]:
+    """Yield the columns that are tested for equality with another."""
+    for node in walk(tree):
+        match node:
+            case Apply("==" | "!=", (Variable(first), Variable(second))):
+                yield from map(Column.behind, (first, second))
 
 
 def _distinct(names: Sequence[str | None]) -> tuple[str, ...]:

@@ -117,8 +117,11 @@ class Checker:
                     'species == "oak"' + backtick_hint(value),
                 )
             case Apply("sample", _):
-                message = "a label in square brackets is for a table, with --samples-by"
-                raise self.error(node, message)
+                raise self.error(
+                    node,
+                    "a label in square brackets picks a sample from a table: "
+                    "`estimate` takes the column of labels as --samples-by COLUMN",
+                )
             case Apply("call", (Name() as function, *args)):
                 return self.call(node, function, args, statistic)
             case Apply(op, args):
@@ -250,7 +253,10 @@ class Checker:
     def count(self, node: Node, name: str, args: Sequence[Node], wanted: int) -> None:
         if len(args) != wanted:
             takes = "1 argument" if wanted == 1 else f"{wanted} arguments"
-            raise self.error(node, f"{name} takes {takes}, not {len(args)}")
+            message = f"{name} takes {takes}, not {len(args)}"
+            if len(args) > wanted and "L" in functions.MOMENTS.get(name, ""):
+                message += "; a list of columns goes in square brackets, as in [a, b]"
+            raise self.error(node, message)
 
     def estimate(self, node: Apply, args: Sequence[Node], statistic: bool) -> Node:
         if not statistic:

@@ -3,7 +3,7 @@
 Each such use of a column becomes a variable of its own, so that no later stage knows it.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -123,8 +123,8 @@ class _TableChecker(Checker):
             ):
                 return self.comparison(node, self.scalar(other, statistic), text)
             case Apply("sample", (subject, *given)) if self.labelled:
-                rule = self.labelling(self.label(node, given))
-                tree = rewritten(self.check(subject, statistic), rule)
+                label = self.label(node, given)
+                tree = self.with_label(self.check(subject, statistic), label)
                 return replace(tree, span=node.span)
         return super().check(node, statistic)
 
@@ -166,17 +166,20 @@ class _TableChecker(Checker):
         bare = len(given) == 1 and isinstance(given[0], Name)
         raise self.error(node, message + hint * bare)
 
-    def labelling(self, label: Label) -> Callable[[Node], Node]:
-        def rule(node: Node) -> Node:
-            if not isinstance(node, (Column, _Size)):
-                return node
-            if node.label not in (None, label):
-                raise self.error(
-                    node, f"this already has the label {shown(node.label)}"
-                )
-            return replace(node, label=label)
+    def with_label(self, tree: Node, label: Label) -> Node:
+        """Label what has no label yet. One that would then apply to nothing is refused."""
+        leaves = [node for node in walk(tree) if isinstance(node, (Column, _Size))]
+        others = [(n, n.label) for n in leaves if n.label not in (None, label)]
+        if others and all(leaf.label is not None for leaf in leaves):
+            leaf, other = others[0]
+            raise self.error(leaf, f"this already has the label {shown(other)}")
 
-        return rule
+        def rule(node: Node) -> Node:
+            if isinstance(node, (Column, _Size)) and node.label is None:
+                return replace(node, label=label)
+            return node
+
+        return rewritten(tree, rule)
 
     def labels(self, tree: Node) -> tuple[Label, ...]:
         """Return them in order, once everything has one and no moment has two."""

@@ -23,6 +23,11 @@ from .table import (
 
 HEAD_ROWS = 200  # how far down a header is looked for
 
+_TEXT_HINT = (
+    " To compare with text, put it in quotes; a shell drops quotes that are not inside "
+    "other quotes."
+)
+
 
 @dataclass(frozen=True)
 class Header:
@@ -146,7 +151,8 @@ def locate(
     for wanted in request.names:
         matches = _matches(wanted, names)
         if not matches:
-            raise LowbiasError(_unknown(wanted, names, titled))
+            message = _unknown(wanted, names, titled)
+            raise LowbiasError(message + _TEXT_HINT * (wanted in request.compared))
         if len(matches) > 1:
             both = " and ".join(f"{i + 1} ({quoted(names[i])})" for i in matches[:2])
             raise LowbiasError(

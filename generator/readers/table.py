@@ -47,6 +47,7 @@ class Request:
     labels: tuple[str, ...] = ()
     reserved: tuple[str, ...] = ()  # names that the target gives another meaning
     coded: tuple[str, ...] = ()
+    compared: tuple[str, ...] = ()  # with another column, so perhaps meant as text
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -68,6 +68,8 @@ def write_atomically(path: Path, content: str | bytes) -> None:
     final = Path(os.path.realpath(path))
     if final.exists() and not final.is_file():
         raise LowbiasError(f"cannot write {path}: it is not a regular file")
+    if not final.parent.exists():
+        raise LowbiasError(f"cannot write {path}: its folder does not exist")
     draft = final.with_name(f".lowbias-{secrets.token_hex(6)}.tmp")
     try:
         try:

@@ -94,6 +94,12 @@ def test_one_bad_spec_stops_all_writing(cli, spec):
     assert status == 2 and "z.toml" in err and not list(spec.parent.glob("*.py"))
 
 
+def test_a_module_is_told_from_its_spec(cli, spec):
+    assert cli("generate", spec)[0] == 0
+    status, _, err = cli("generate", spec.with_suffix(".py"), "--check")
+    assert status == 2 and "is a generated module" in err
+
+
 def test_progress_shows_on_a_terminal(cli, spec, monkeypatch):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     assert "[1/1] spread" in cli("generate", spec)[2]
@@ -116,7 +122,7 @@ def test_the_limit_on_cost_is_no_part_of_the_module(cli, spec):
         ("empty", "has no spec"),
         ("stats.toml --order 2", "go in the spec"),
         ("stats.toml -o empty", "not a regular file"),
-        ("stats.toml -o absent/f.py", "cannot write"),
+        ("stats.toml -o absent/f.py", "absent/f.py: its folder does not exist"),
         ("--target mean(x) -o f.py", "needs --name"),
     ],
 )

@@ -122,7 +122,9 @@ def test_a_design_that_says_nothing_changes_nothing(survey, same, flags, method)
     common = f"--order 2 --standard-error {method} --parameter u=2"
     common += " --population-size size" * ("block" not in flags)
     table["size"] = [60] * 24
-    plain, designed = (survey(table, f"{common} {own}", *targets) for own in ("", flags))
+    plain, designed = (
+        survey(table, f"{common} {own}", *targets) for own in ("", flags)
+    )
     for expected, found in zip(plain, designed):
         same(found, expected)
 

@@ -29,6 +29,19 @@ def test_labelled_samples_are_independent_ones(survey, target):
     assert survey.said == ""
 
 
+def test_a_label_leaves_the_labels_inside_it(survey):
+    before = [2, 1, 5, 6, 11, 4, 7, 7, 1, 4, 9, 0, 0]
+    target = (
+        'c = cov(y, x); v = var(x); theta = (c["A"] + c["B"]) / (v["A"] + v["B"]); '
+        'adjusted = mean(y) - theta * mean(x); adjusted["B"] - adjusted["A"]'
+    )
+    [found] = survey(TABLE | {"x": before}, "--samples-by arm --order 1", target)
+    a, b = np.cov(A, before[:6], ddof=0), np.cov(B, before[6:11], ddof=0)
+    theta = (a[0, 1] + b[0, 1]) / (a[1, 1] + b[1, 1])
+    shift = np.mean(before[6:11]) - np.mean(before[:6])
+    assert found["plug_in"] == pytest.approx(np.mean(B) - np.mean(A) - theta * shift)
+
+
 def test_each_target_has_its_own_samples_and_drops_its_own_rows(survey):
     table = {"arm": [*TABLE["arm"], "B", ""], "y": [*TABLE["y"], None, 7]}
     found = survey(table, "--samples-by arm", LIFT, 'mean(y["C"])', 'n["C"] / n["A"]')
@@ -90,6 +103,10 @@ def test_labels(survey, labels, first, second):
         ('mean(y["A"]) / n', "", "needs its sample's label"),
         ('mean(y["A"] - y[2])', "", "mixes variables of independent samples"),
         ('mean(y["A"])[2]', "", "already has the label 'A'"),
+        ('(mean(y["A"]) - mean(y[2]))[2]', "", "already has the label 'A'"),
+        ('mean(y["A"] * y)[2]', "", "mixes variables of independent samples"),
+        ("mean(arm == B)[2]", "", "To compare with text, put it in quotes"),
+        ('cronbach(y, y)["A"]', "", "a list of columns goes in square brackets"),
         ('mean(y["A"])', "--by arm", "in a group of its own"),
         ('mean(y["A"])', "--sample y", "--sample is not needed"),
         ('mean(y["A"] < "b")', "", "== or !="),

@@ -160,9 +160,10 @@ class Strata:
                 raise LowbiasError(
                     f"column {column} has no population size for {self.name(at)}"
                 )
+            hint = "" if design.clusters else " unless --clusters is given"
             raise LowbiasError(
                 f"{self.name(at)} has {plural(int(n[at]), unit)}, more than its "
-                f"population size, {int(N[at]):,}, which counts {unit}s"
+                f"population size, {int(N[at]):,}, which counts {unit}s{hint}"
             )
         lone = np.flatnonzero((n == 1) & (N > 1)).tolist()
         if lone and not design.block:

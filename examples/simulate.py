@@ -17,12 +17,8 @@ def experiment(rng):
 def survey(rng):
     """Villages are drawn in each region, and all their households are asked."""
     yield "region", "villages", "village", "tenure", "people", "income"
-    for region, villages, drawn, level in ("coast", 400, 12, 10.4), (
-        "hills",
-        90,
-        8,
-        9.9,
-    ):
+    regions = ("coast", 400, 12, 10.4), ("hills", 90, 8, 9.9)
+    for region, villages, drawn, level in regions:
         for village in range(1, drawn + 1):
             wealth = rng.gauss(level, 0.25)
             for _ in range(rng.randint(8, 20)):

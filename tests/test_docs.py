@@ -19,13 +19,15 @@ PAGES = [
     ROOT / "examples/README.md",
 ]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+# A command goes on after a backslash, or inside single quotes.
+STEP = re.compile(r"""((?:'[^']*'|"(?:[^"\\]|\\.)*"|\\\n|.)*+)\n((?s:.*))""")
 
 
 def run_console(block):
     """Run each `$ command`, and compare what it prints with the lines below it."""
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     for step in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]:
-        command, expected = re.fullmatch(r"((?:.*\\\n)*.*)\n((?s:.*))", step).groups()
+        command, expected = STEP.fullmatch(step).groups()
         done = subprocess.run(
             ["bash", "-c", command],
             stdout=subprocess.PIPE,

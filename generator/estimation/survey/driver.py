@@ -5,6 +5,7 @@ The first pass counts each stratum's units. All questions then share the rest.
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
+from functools import partial
 from itertools import zip_longest
 
 import numpy as np
@@ -43,7 +44,7 @@ def estimate_survey(
     chunks = reading.watched(
         map(inquiry.derived, source.read(inquiry.request)), inquiry, show
     )
-    reread = again and (lambda: _parts(again, inquiry))
+    reread = partial(_parts, again, inquiry) if again else None
     with closing(Replay(reread, required=True, often=True)) as replay:
         for _ in replay.recorded(parts(map(strata.marked, chunks))):
             pass

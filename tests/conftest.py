@@ -24,6 +24,26 @@ def builds(tmp_path_factory):
         yield
 
 
+@pytest.fixture(scope="class")
+def client():
+    """Make a Dask cluster of two processes the default."""
+    from distributed import Client, LocalCluster
+
+    with (
+        LocalCluster(
+            n_workers=2,
+            threads_per_worker=1,
+            processes=True,
+            host="127.0.0.1",
+            dashboard_address=None,
+            worker_dashboard_address=None,
+            scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+        ) as cluster,
+        Client(cluster) as client,
+    ):
+        yield client
+
+
 @pytest.fixture
 def cli(capsys):
     """Run the command line in this process, for (status, stdout, stderr)."""

@@ -5,10 +5,12 @@ import io
 import math
 import re
 import sys
+from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
 from ..errors import LowbiasError
+from ..utilities.spelling import decimal_mark, row_spans, separator
 from .options import (
     add_guard_options,
     add_target_options,
@@ -21,9 +23,6 @@ if TYPE_CHECKING:
     from ..readers.table import Layout
 
 HELP = "estimate targets, with standard errors, from a CSV, xlsx or Parquet file"
-
-_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
-_SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -94,10 +93,16 @@ def add_file_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("reading the file")
     group.add_argument("--encoding", metavar="NAME", help="a code page, such as cp1252")
     group.add_argument(
-        "--separator", type=_separator, metavar="C", help="a character, tab or space"
+        "--separator",
+        type=_checked(separator),
+        metavar="C",
+        help="a character, tab or space",
     )
     group.add_argument(
-        "--decimal", type=_mark, metavar="{point,comma}", help="the decimal mark"
+        "--decimal",
+        type=_checked(decimal_mark),
+        metavar="{point,comma}",
+        help="the decimal mark",
     )
     group.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
     group.add_argument(
@@ -111,7 +116,7 @@ def add_file_options(parser: argparse.ArgumentParser) -> None:
         "--skip-rows",
         action="extend",
         default=[],
-        type=_spans,
+        type=_checked(row_spans),
         metavar="ROWS",
         help="rows to leave out, numbered as in a spreadsheet: 2,40-45,90-",
     )
@@ -225,26 +230,13 @@ def _number(text: str) -> float | None:
     return None
 
 
-def _separator(text: str) -> str:
-    separator = _SEPARATORS.get(text.lower(), text)
-    if len(separator) != 1 or separator in '"\r\n\0':
-        raise argparse.ArgumentTypeError("give one character, tab or space")
-    return separator
+def _checked(read: Callable[[str], object]) -> Callable[[str], object]:
+    """Return an argument's type, whose errors argparse shows with the flag's name."""
 
+    def checked(text: str) -> object:
+        try:
+            return read(text)
+        except LowbiasError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
 
-def _mark(text: str) -> str:
-    if text.lower() not in _MARKS:
-        raise argparse.ArgumentTypeError("give point or comma")
-    return _MARKS[text.lower()]
-
-
-def _spans(text: str) -> list[range]:
-    spans = []
-    for item in text.split(","):
-        match = re.fullmatch(r"\s*([1-9]\d{0,14})(-(\d{0,15}))?\s*", item)
-        if match:
-            last = int(match[3] or (10**15 if match[2] else match[1]))
-            spans.append(range(int(match[1]), last + 1))
-        if not (match and spans[-1]):
-            raise argparse.ArgumentTypeError(f"{item!r} is not like 2, 40-45 or 90-")
-    return spans
+    return checked

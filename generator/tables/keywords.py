@@ -10,8 +10,8 @@ import numpy as np
 from ..errors import LowbiasError
 from ..estimation.design import Design
 from ..language.options import brief, check_flag
-from ..readers.spelling import decimal_mark, row_spans, separator
 from ..readers.table import Layout
+from ..utilities.spelling import decimal_mark, row_spans, separator
 
 Given = Mapping[str, Any]
 

@@ -13,7 +13,6 @@ import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 import pytest
-from distributed import Client, LocalCluster
 from numpy.testing import assert_allclose
 from pytest import approx
 
@@ -50,24 +49,8 @@ def assert_same(found, expected):
     assert_allclose(found, expected, rtol=1e-9, atol=1e-12)
 
 
+@pytest.mark.usefixtures("client")
 class TestOnCluster:
-    @pytest.fixture(scope="class", autouse=True)
-    @staticmethod
-    def client():
-        with (
-            LocalCluster(
-                n_workers=2,
-                threads_per_worker=1,
-                processes=True,
-                host="127.0.0.1",
-                dashboard_address=None,
-                worker_dashboard_address=None,
-                scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
-            ) as cluster,
-            Client(cluster) as client,
-        ):
-            yield client
-
     def test_blocks_are_made_and_read_by_the_workers(self, client):
         pids = da.zeros(40, chunks=1).map_blocks(lambda block: block + os.getpid())
         found = estimate_dask(moments.kstat, pids, 1)

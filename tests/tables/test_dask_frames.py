@@ -7,7 +7,6 @@ import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 import pytest
-from distributed import Client, LocalCluster
 from pandas.testing import assert_frame_equal
 
 from lowbias import LowbiasError, estimate
@@ -52,24 +51,8 @@ def assert_dealt_once():
     assert sorted(found) == sorted(FRAME.x)
 
 
+@pytest.mark.usefixtures("client")
 class TestOnCluster:
-    @pytest.fixture(scope="class", autouse=True)
-    @staticmethod
-    def client():
-        with (
-            LocalCluster(
-                n_workers=2,
-                threads_per_worker=1,
-                processes=True,
-                host="127.0.0.1",
-                dashboard_address=None,
-                worker_dashboard_address=None,
-                scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
-            ) as cluster,
-            Client(cluster),
-        ):
-            yield
-
     def test_no_rows_come_to_the_client(self, monkeypatch):
         monkeypatch.delattr(partitions.Partitions, "__iter__")
         assert_as_pandas(scattered(), FRAME, "var(y)", by="h")

@@ -1,4 +1,4 @@
-"""The fields of a `Layout`, from the ways in which people write them."""
+"""Options for reading a data file, from the ways in which people write them."""
 
 import re
 

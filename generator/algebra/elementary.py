@@ -18,7 +18,7 @@ from .sizes import (
 
 HALF = Fraction(1, 2)
 
-_AT_ZERO = {"exp": 1, "cos": 1, "cosh": 1} | dict.fromkeys(
+_AT_ZERO = {"exp": 1, "cos": 1, "cosh": 1, "sech": 1} | dict.fromkeys(
     ["sin", "asin", "atan", "sinh", "tanh", "asinh", "atanh"], 0
 )
 

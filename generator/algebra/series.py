@@ -116,7 +116,8 @@ DERIVATIVES: dict[str, Callable[[Series], Series]] = {
     "atan": lambda a: (a * a + 1) ** -1,
     "sinh": lambda a: a.apply("cosh"),
     "cosh": lambda a: a.apply("sinh"),
-    "tanh": lambda a: a.apply("tanh") ** 2 * -1 + 1,
+    "tanh": lambda a: a.apply("sech") ** 2,  # far out, 1 - tanh**2 would cancel
+    "sech": lambda a: a.apply("sech") * a.apply("tanh") * -1,
     "asinh": lambda a: (a * a + 1) ** -HALF,
     "acosh": lambda a: (a * a + -1) ** -HALF,
     "atanh": lambda a: (a * a * -1 + 1) ** -1,

@@ -38,6 +38,7 @@ from .weights import ExactWeights, FloatWeights
 
 _MANY_TERMS = 12  # in a level with more, powers get names of their own
 _COLLINEAR = 10**12  # a variance over what is left of it; about 64 snaps
+_POSITIVE = ("exp", "cosh", "sech")
 _FLATTENING = ("atan", "tanh", "asinh", "acosh")  # far out, their slope is below 1/|a|
 
 
@@ -235,6 +236,11 @@ class Builder(Arranger):
         if name == "power":
             power = self.factored(*exponent).tree()
             return apply(name, self._snapped(argument), power)
+        if name == "sech":  # not 1/cosh, which overflows
+            far = apply("abs", self.factored(argument).tree())
+            decay = self.block.named("exp#", apply("exp", apply("neg", far)))
+            divisor = apply("+", number(1), raised(decay, 2))
+            return apply("*", number(2), decay, apply("inv", divisor))
         value = apply(name, self.factored(argument).tree())
         if name == "atanh" and self.style.guards_poles:  # infinite at 1 and at -1
             pole = self._nonzero(self._snapped(1 - argument * argument))
@@ -295,7 +301,7 @@ class Builder(Arranger):
                 return self._sigmas(sample, part, 1).tree()
             case Standardised(_, part) if any(e % 2 for e in unpack(part)):
                 return number(1)
-            case Function(name, (argument,)) if name not in ("exp", "cosh", *STEPS):
+            case Function(name, (argument,)) if name not in (*_POSITIVE, *STEPS):
                 size = self._magnitude(argument)
                 if name != "log" and name not in _FLATTENING:
                     return size

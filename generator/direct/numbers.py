@@ -36,6 +36,11 @@ def _nonzero(value: Any) -> Any:
     return value if value.all() else np.where(value == 0, np.nan, value)
 
 
+def _sech(value: Any) -> Any:
+    decay = np.exp(-abs(value))
+    return 2 * decay / (1 + decay * decay)
+
+
 class Jet:
     """A truncated power series in the distance moved along a direction."""
 
@@ -78,7 +83,8 @@ class Jet:
     def apply(self, name: str) -> Jet:
         """Return an elementary function, by integrating its derivative."""
         head = _nonzero(self.terms[0]) if name == "log" else self.terms[0]
-        terms = [getattr(np, _UFUNCS.get(name, name))(head)]
+        function = _sech if name == "sech" else getattr(np, _UFUNCS.get(name, name))
+        terms = [function(head)]
         if len(self.terms) > 1:
             derivative: Any = DERIVATIVES[name]
             rate = Jet(_times(term, k) for k, term in enumerate(self.terms) if k)

@@ -41,6 +41,7 @@ _OPERATORS = {
 }
 _FUNCTIONS = {
     **{f: "\\" + f for f in "exp log sin cos tan sinh cosh tanh min max".split()},
+    "sech": r"\operatorname{sech}",
     **{name: rf"\log_{{{base}}}" for name, base in LOGARITHMS.items()},
     **{"a" + f: r"\arc" + f for f in ("sin", "cos", "tan")},
     **{"a" + f: rf"\operatorname{{ar{f}}}" for f in ("sinh", "cosh", "tanh")},

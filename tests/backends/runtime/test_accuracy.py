@@ -254,6 +254,19 @@ def test_a_flat_function_of_a_large_moment_is_not_taken_for_zero(name, power):
     assert lowbias.derive(f"{name}(var(x))**({power})", 1)(x) == close(expected)
 
 
+@pytest.mark.parametrize("backend", ["numpy", "stdlib"])
+@pytest.mark.parametrize("scale", [1, -1, 5, 1000, -1e9])
+def test_a_saturated_tanh_keeps_the_digits_of_its_slope(backend, scale):
+    # Past 20, tanh(a) is 1 - 2 exp(-2a) to within rounding.
+    far = lowbias.derive(f"1 - 2 * exp(-2 * {min(abs(scale), 100)} * var(x))")
+    tanh = lowbias.derive(f"tanh({scale} * var(x))")
+    assert tanh.compile(backend)(X) == close(math.copysign(far(X), scale))
+    variance = approx(far.variance()(X), rel=1e-9, abs=0)
+    assert tanh.variance().compile(backend)(X) == variance
+    delta = approx(far.standard_error(X, method="delta"), rel=1e-9, abs=0)
+    assert tanh.standard_error(X, method="delta") == delta
+
+
 @pytest.mark.parametrize("base", ["1", "1000000", "10000000"])
 def test_nist_numerical_accuracy_sets(base):
     # NumAcc2 to NumAcc4 of NIST's reference datasets: mean base.2, sd 0.1.

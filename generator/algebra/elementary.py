@@ -17,6 +17,7 @@ from .sizes import (
 )
 
 HALF = Fraction(1, 2)
+POSITIVE = "exp", "cosh", "sech"
 
 _AT_ZERO = {"exp": 1, "cos": 1, "cosh": 1, "sech": 1} | dict.fromkeys(
     ["sin", "asin", "atan", "sinh", "tanh", "asinh", "atanh"], 0
@@ -132,8 +133,10 @@ def _rational_root(ring: Ring, value: Fraction) -> Poly:
 def is_positive(ring: Ring, index: int) -> bool:
     """Say whether a generator is known never to be negative."""
     match ring.generators[index]:
-        case SampleSize() | InversePopulation() | Function("exp" | "cosh"):
+        case SampleSize() | InversePopulation():
             return True
+        case Function(name):
+            return name in POSITIVE
         case Moment(_, part):
             return not any(exponent % 2 for exponent in unpack(part))
         case Group(base):  # a number, n - j or 1 - j/N

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from math import gcd, lcm
 
+from ..algebra.elementary import POSITIVE
 from ..algebra.generators import (
     PIVOT,
     STEPS,
@@ -38,7 +39,6 @@ from .weights import ExactWeights, FloatWeights
 
 _MANY_TERMS = 12  # in a level with more, powers get names of their own
 _COLLINEAR = 10**12  # a variance over what is left of it; about 64 snaps
-_POSITIVE = ("exp", "cosh", "sech")
 _FLATTENING = ("atan", "tanh", "asinh", "acosh")  # far out, their slope is below 1/|a|
 
 
@@ -301,7 +301,7 @@ class Builder(Arranger):
                 return self._sigmas(sample, part, 1).tree()
             case Standardised(_, part) if any(e % 2 for e in unpack(part)):
                 return number(1)
-            case Function(name, (argument,)) if name not in (*_POSITIVE, *STEPS):
+            case Function(name, (argument,)) if name not in (*POSITIVE, *STEPS):
                 size = self._magnitude(argument)
                 if name != "log" and name not in _FLATTENING:
                     return size

@@ -32,9 +32,6 @@ class Compiled:
         self.module = self._module(method)
         self.functions = self.functions_of(self.module)
         self.reader = self.programs.reader(self.module)
-        # The parameters are the first keywords, renamed where Python needs it.
-        arguments = inspect.signature(self.module.moments).parameters.values()
-        self.keywords = [own.name for own in arguments if own.kind is own.KEYWORD_ONLY]
 
     def functions_of(self, module: ModuleType) -> dict[str, Callable[..., Any]]:
         """Return the functions of `module` or of `native`, by name."""

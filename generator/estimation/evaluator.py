@@ -26,7 +26,7 @@ class Evaluator:
         self._route, self._programs, self.reader = own.route, own.programs, own.reader
         self._functions, self._no_variance = own.functions, own.no_variance
         values = [parameters[name] for name in target.options.parameters]
-        self._keywords = dict(zip(own.keywords, values))
+        self._keywords = own.reader.keywords(values)
 
     @property
     def always_needs_rows(self) -> bool:

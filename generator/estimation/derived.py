@@ -10,13 +10,12 @@ from functools import cache, partial
 import numpy as np
 
 from ..errors import LowbiasError
-from ..language.tables import Column, Label, shown
+from ..language.tables import TRUTHS, Column, Label, shown
 from ..readers.labels import Coded
 from ..readers.numbers import MISSING, Numbers
 from ..readers.reader import Chunk
 from ..readers.table import Note, listing, quoted
 
-_TRUTHS = {"true": 1, "false": 0}
 _NUMBER = re.compile(
     r"[-+]?([0-9]{1,99}\.?[0-9]{0,99}|\.[0-9]{1,99})(e[-+]?[0-9]{1,3})?"
 )
@@ -109,9 +108,9 @@ def _matching(labels: Sequence[str], wanted: Label) -> list[int]:
     return sorted(labels.index(form) for form in forms if form in labels)
 
 
-def _value(label: str) -> Fraction | int | None:
+def _value(label: str) -> Fraction | None:
     text = label.lower()
-    return Fraction(text) if _NUMBER.fullmatch(text) else _TRUTHS.get(text)
+    return Fraction(text) if _NUMBER.fullmatch(text) else TRUTHS.get(text)
 
 
 def _among(name: str, labels: Sequence[str]) -> str:

@@ -12,11 +12,10 @@ from . import functions
 from .options import Options
 from .parser import Part, backtick_hint, error_at
 from .queries import (
-    AVERAGES,
     is_row_only,
     row_variables,
-    subjects_of,
 )
+from .subjects import check_subjects, constant_subject, size_hint
 from .tree import (
     CONDITIONS,
     Apply,
@@ -33,7 +32,6 @@ from .tree import (
     whole_number,
 )
 
-MIXED_SAMPLES = "this mixes variables of independent samples, which share no rows"
 _MISPLACED_ESTIMATE = (
     "estimate() is a statistic, so it belongs inside sampling_mean(), sampling_var() "
     "or the like"
@@ -188,13 +186,13 @@ class Checker:
                 node,
                 f"{name} of both a row's values and a moment or size is not a function "
                 "of means: inside a mean, the two may only be added and multiplied"
-                + _size_hint(node),
+                + size_hint(node),
             )
         if rough:
             raise self.error(
                 node,
                 f"{name} of a moment or size is not a smooth function of means: "
-                "it applies to row values and parameters only" + _size_hint(node),
+                "it applies to row values and parameters only" + size_hint(node),
             )
         return node
 
@@ -282,7 +280,7 @@ class Checker:
                 "--population-size or --weights",
             )
         if not (rows := row_variables(subject)):
-            raise self.constant_subject(replace(node, op="total"), subject)
+            raise constant_subject(self.text, replace(node, op="total"), subject)
         mean = self.average(Apply("mean", (subject,), span=node.span))
         samples = self.options.samples or [[rows[0].name]]
         at = next(at for at, own in enumerate(samples) if rows[0].name in own)
@@ -335,57 +333,8 @@ class Checker:
         return subjects, orders
 
     def average(self, node: Apply) -> Apply:
-        """Check what a moment, a sampling moment or an estimate is taken of."""
-        rows = [variable for arg in node.args for variable in row_variables(arg)]
-        if node.op not in functions.MOMENTS:
-            if rows:
-                name = rows[0].name
-                raise self.error(
-                    rows[0],
-                    f"{node.op} needs a statistic of {name!r}, such as its mean",
-                )
-            return node
-        if not rows:
-            raise self.constant_subject(node, node.args[0])
-        if node.op == "corr" or "L" in functions.MOMENTS[node.op]:
-            self.columns(node)
-        names = {variable.name for variable in rows}
-        if (
-            sum(not names.isdisjoint(sample) for sample in self.options.samples or ())
-            > 1
-        ):
-            raise self.error(node, MIXED_SAMPLES)
+        check_subjects(self.text, node, self.options.samples or ())
         return node
-
-    def columns(self, node: Apply) -> None:
-        """Check the arguments of a correlation, a regression or a scale."""
-        for subject in subjects_of(node):
-            if not row_variables(subject):
-                raise self.constant_subject(node, subject)
-        for listed in (arg for arg in node.args if operator_of(arg) == "list"):
-            items = children(listed)
-            if node.op == "cronbach" and len(items) < 2:
-                raise self.error(listed, "cronbach needs at least two items")
-            for at, item in enumerate(items if node.op != "cronbach" else ()):
-                if item in items[:at]:
-                    raise self.error(item, "this predictor is listed twice")
-            if node.op == "rsquared" and not items:
-                raise self.error(listed, "rsquared needs at least one predictor")
-            if node.op == "coef" and node.args[2] not in items:
-                raise self.error(node.args[2], "this is not one of the predictors")
-
-    def constant_subject(self, node: Apply, subject: Node) -> LowbiasError:
-        """Return the error for a moment of what is the same in every row."""
-        if any(operator_of(part) in AVERAGES for part in walk(subject)):
-            hint = (
-                "; for a statistic over repeated samples, use sampling_mean, "
-                "sampling_var or the like"
-            )
-        elif isinstance(subject, Number):
-            hint = backtick_hint(self.text[slice(*subject.span)])
-        else:
-            hint = _size_hint(subject)
-        return self.error(node, f"{node.op} needs an expression of the data{hint}")
 
 
 def _depth(node: Node) -> int:
@@ -397,15 +346,6 @@ def _is_statistic(node: Node) -> bool:
     op = operator_of(node)
     inner = () if op in functions.SAMPLING else children(node)
     return op == "estimate" or any(map(_is_statistic, inner))
-
-
-def _size_hint(node: Node) -> str:
-    """Point out the first size in a tree, which may be meant for a column."""
-    for part in walk(node):
-        if isinstance(part, Size):
-            whose = "population" if part.name[0] == "N" else "sample"
-            return f". Here {part.name} is the {whose} size{backtick_hint(part.name)}"
-    return ""
 
 
 def _value(node: Node) -> Fraction | None:

@@ -8,10 +8,11 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from . import functions
-from .checker import MIXED_SAMPLES, Checker
+from .checker import Checker
 from .options import Options, brief
 from .printer import quoted
 from .queries import row_variables
+from .subjects import MIXED_SAMPLES
 from .target import Target, checked_tree, target_of
 from .tree import (
     COMPARISONS,
@@ -30,7 +31,7 @@ from .tree import (
 
 Label = str | Fraction
 
-_TRUTHS = {"true": Fraction(1), "false": Fraction(0)}
+TRUTHS = {"true": Fraction(1), "false": Fraction(0)}
 
 
 @dataclass(frozen=True)
@@ -159,8 +160,8 @@ class _TableChecker(Checker):
                 return self.constant(value, node).value
             case [Apply("neg", (Number(value),))]:
                 return self.constant(-value, node).value
-            case [Name(name)] if name.lower() in _TRUTHS:
-                return _TRUTHS[name.lower()]
+            case [Name(name)] if name.lower() in TRUTHS:
+                return TRUTHS[name.lower()]
         hint = "; a shell drops quotes that are not inside other quotes"
         message = 'a label is text in quotes or a number, as in y["B"] or y[1]'
         bare = len(given) == 1 and isinstance(given[0], Name)

@@ -30,8 +30,12 @@ def run(args: argparse.Namespace) -> int:
     present = read_text(path, limits.SPEC_BYTES) if args.check else None
     ledger = {source: list(judge(source.entries)) for source in read_sources()}
     print(summary(ledger))
-    if not all(verdict.settled for own in ledger.values() for verdict in own):
+    verdicts = [verdict for own in ledger.values() for verdict in own]
+    if not all(verdict.settled for verdict in verdicts):
         print("lowbias: the oracles do not bear out every entry", file=sys.stderr)
+        return 1
+    if any(verdict.objection for verdict in verdicts):
+        print("lowbias: the corrections do not explain every entry", file=sys.stderr)
         return 1
     if args.check and present != ledger_page(ledger):
         print(f"{path} is stale: run lowbias ledger -o {path}", file=sys.stderr)

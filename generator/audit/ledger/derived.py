@@ -1,6 +1,5 @@
 """The generator's side of the ledger: each quantity derived, and written out."""
 
-from dataclasses import dataclass
 from itertools import accumulate
 from math import factorial
 
@@ -12,25 +11,24 @@ from ...algebra.ring import Poly, Ring, SampleSize
 from ...algebra.sizes import simplified
 from ...combinatorics.carver import psi
 from ...combinatorics.partitions import Partition
-from ...derivation.brackets import Brackets
+from ...derivation.brackets import Brackets, Shapes
 from ...derivation.formula import Formula, Term, closed_form, from_expansion
 from ...derivation.lowering import lower
 from ...derivation.matrices import carver_function, matrix
 from ...derivation.methods import estimator_of
 from ...derivation.taylor import taylor
 from ...derivation.weights import expectation_weight, level_weights, shapes_up_to
-from ...language.tree import Name, Node, children, operator_of, rewritten, walk
+from ...language.tree import (
+    Name,
+    Node,
+    Parameter,
+    children,
+    operator_of,
+    rewritten,
+)
 from ...notation.display import Display
 from .entries import Entry, Group, Quantity
-from .symbols import bracket_symbol, falling, read
-
-
-@dataclass(frozen=True)
-class Written:
-    """A formula as the page shows it, and in the target language for the oracles."""
-
-    shown: Node
-    tree: Node
+from .symbols import bracket_shapes, bracket_symbol, falling, read
 
 
 def term_counts(form: str, samples: int, most: int) -> list[int]:
@@ -47,9 +45,11 @@ class Derivation:
         self.group = group
         self.ring = Ring(group.samples, group.finite)
 
-    def value(self, text: str) -> Poly:
-        """Return a formula of the ledger as a polynomial."""
-        poly = lower(read(text, self.group), self.ring, canonical=True)
+    def value(self, text: str, group: Group | None = None) -> Poly:
+        """Return a formula as a polynomial; `group` gives it other abbreviations."""
+        poly = lower(read(text, group or self.group), self.ring, canonical=True)
+        if self.group.target and "T[" in text:
+            poly = self._with_brackets(poly)
         if not self.group.centred:
             return poly
         mean = self.ring.index(Moment(0, 1))
@@ -63,17 +63,17 @@ class Derivation:
             poly = settled(poly * power(self.value(quantity.divisor), -1))
         return self._tidied(poly, entry.remainder)
 
-    def excess(self, entry: Entry, derived: Poly) -> Poly:
-        """Return the printed formula less the derived one."""
-        poly = self._tidied(self.value(entry.formula) - derived, entry.remainder)
+    def difference(self, first: Poly, second: Poly, remainder: int | None) -> Poly:
+        """Return `first` less `second`, as far as a remainder."""
+        poly = self._tidied(first - second, remainder)
         return self.ring.zero if vanishes(poly) else poly
 
     def estimator(self, text: str, order: int, form: str) -> Formula:
         """Return the series estimator of a formula."""
         return estimator_of(self.value(text), order, form)
 
-    def written(self, poly: Poly, remainder: int | None = None) -> Written:
-        """Write a formula out, in powers of 1/n if it has a remainder."""
+    def written(self, poly: Poly, remainder: int | None = None) -> Node:
+        """Write in the target language, in powers of 1/n if there is a remainder."""
         ring = self.ring
         if remainder:
             formula = from_expansion(ring, expand(poly, 2 * remainder), 0, remainder)
@@ -82,17 +82,13 @@ class Derivation:
         else:
             formula = closed_form(poly)
         display = Display.of(formula, population=True)
-        symbolic = display.formula(formula)
 
         def defined(node: Node) -> Node:
             if operator_of(node) == "falling":
                 return falling(*children(node))
             return display.definitions[node] if isinstance(node, Name) else node
 
-        tree = rewritten(symbolic, defined)
-        # A transformed variable has no symbol in the ledger's notation.
-        plain = not any(operator_of(node) == "<=" for node in walk(tree))
-        return Written(symbolic if plain else tree, tree)
+        return rewritten(display.formula(formula), defined)
 
     def _tidied(self, poly: Poly, remainder: int | None) -> Poly:
         if remainder:
@@ -110,8 +106,7 @@ class Derivation:
                 order = remainder and remainder - leading(target) // 2
                 return estimator_of(target, order, "S").total()
             case "bracket":
-                series = taylor(self.value("T"), sum(map(sum, quantity.shapes)))
-                return Brackets(series)[quantity.shapes]
+                return self._bracket(quantity.shapes)
             case "Psi":
                 u = self.value("u")
                 return ring.sum(u**j * c for j, c in enumerate(psi(i)))
@@ -126,6 +121,18 @@ class Derivation:
         n = ring.size(0)
         scale = (n - j * (quantity.kind == "S") for j in range(1, i + 1))
         return self._level(quantity.kind, i) * ring.product(scale)
+
+    def _bracket(self, shapes: Shapes) -> Poly:
+        return Brackets(taylor(self.value("T"), sum(map(sum, shapes))))[shapes]
+
+    def _with_brackets(self, poly: Poly) -> Poly:
+        """Put in the target's brackets for their symbols."""
+        found = {}
+        for i in poly.indices():
+            match self.ring.generators[i]:
+                case Constant(Parameter() as name) if shapes := bracket_shapes(name):
+                    found[i] = self._bracket(shapes)
+        return poly.substitute(found, lambda i, halves: found[i] ** (halves // 2))
 
     def _power_sums(self, pi: Partition) -> Poly:
         return self.ring.product(self.value(f"N*moment(x, {part})") for part in pi)

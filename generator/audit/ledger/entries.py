@@ -2,11 +2,13 @@
 
 import re
 import tomllib
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from importlib.resources import files
 from typing import Any
 
 from ...derivation.brackets import Shapes
+from .readings import Correction, Origin
 
 _REMAINDER = re.compile(r"(.*?)(?: \+ O\(n\^-(\d+)\))?")
 _NAMED = re.compile(r"([STCV]|Psi)_(\d+)(?:/(.+))?")
@@ -47,12 +49,21 @@ class Quantity:
 
 @dataclass(frozen=True)
 class Entry:
-    """The statement at `place` in a source that `left` equals `printed`."""
+    """The statement at `place` in a source that `left` equals `printed`.
+
+    If it is false, `corrections` mend it. `origins` has the entries that they name.
+    """
 
     group: Group
     place: str
     left: str
     printed: str
+    corrections: tuple[Correction, ...] = ()
+    origins: tuple[tuple[Origin, "Entry"], ...] = ()
+
+    @property
+    def name(self) -> str:
+        return f"{self.place}, {self.left}"
 
     @property
     def formula(self) -> str:
@@ -96,22 +107,54 @@ def read_shapes(text: str) -> Shapes:
 
 
 def read_sources() -> list[Source]:
-    """Read every source that ships with the package."""
-    paths = (files(__package__) / "sources").iterdir()
-    return [
-        _source(tomllib.loads(path.read_text("utf-8")))
-        for path in sorted(paths, key=lambda path: path.name)
-        if path.name.endswith(".toml")
-    ]
+    """Read every source that ships with the package, with its corrections."""
+    names = sorted(path.name for path in (files(__package__) / "sources").iterdir())
+    sources = [_source(name) for name in names if name.endswith(".toml")]
+
+    def linked(entry: Entry, home: Source) -> Entry:
+        origins = []
+        for origin in (o for c in entry.corrections for o in c.follows):
+            year = origin.source
+            [source] = [s for s in sources if year in s.citation] if year else [home]
+            origins.append(
+                (origin, source.entries[_index(source.entries, origin.entry)])
+            )
+        return replace(entry, origins=tuple(origins))
+
+    return [replace(s, entries=tuple(linked(e, s) for e in s.entries)) for s in sources]
 
 
-def _source(tables: dict[str, Any]) -> Source:
-    entries = []
+def _source(name: str) -> Source:
+    tables, entries = _tables("sources", name), []
     for table in tables["groups"]:
         formulas = table.pop("formulas")
-        group = Group(**{key: _frozen(value) for key, value in table.items()})
+        group = Group(**_fields(table))
         entries += [Entry(group, *formula) for formula in formulas]
+    for table in _tables("corrections", name).get("corrections", []):
+        i = _index(entries, table.pop("entry"))
+        follows = tuple(Origin(**_fields(own)) for own in table.pop("follows", []))
+        correction = Correction(**_fields(table), follows=follows)
+        corrections = *entries[i].corrections, correction
+        entries[i] = replace(entries[i], corrections=corrections)
     return Source(tables["source"], tables["title"], tables["remarks"], tuple(entries))
+
+
+def _tables(folder: str, name: str) -> dict[str, Any]:
+    path = files(__package__) / folder / name
+    return tomllib.loads(path.read_text("utf-8")) if path.is_file() else {}
+
+
+def _index(entries: Sequence[Entry], name: str) -> int:
+    """Find "place, left", which "for target" may follow to tell two entries apart."""
+    names = ((e.name, f"{e.name} for {e.group.target}") for e in entries)
+    found = [i for i, own in enumerate(names) if name in own]
+    if len(found) != 1:
+        raise ValueError(f"{len(found)} entries of the ledger are named {name!r}")
+    return found[0]
+
+
+def _fields(table: dict[str, Any]) -> dict[str, Any]:
+    return {key: _frozen(value) for key, value in table.items()}
 
 
 def _frozen(value: Any) -> Any:

@@ -30,7 +30,7 @@ TOLERANCE = 1e-8  # a limit is off by its next term, about 1/LARGE of a coeffici
 
 @dataclass(frozen=True)
 class Finding:
-    """What an oracle saw, and whether the derived and printed formulas pass."""
+    """What an oracle saw of the print, and whether each of the two formulas passes."""
 
     method: str
     report: str
@@ -59,21 +59,22 @@ def examine(
             return _by_order(bench, entry, entry.remainder, trees)
         if quantity.kind == "estimate":
             truth = bench.value(bench.tree(quantity.text))
-            return _compared("enumeration", "average", [truth, *map(bench.mean, trees)])
+            return _compared(
+                "enumeration", "averages", [truth, *map(bench.mean, trees)]
+            )
         method, measured, at = _measure(bench, entry, estimator)
         divisor = real(at.value(bench.tree(quantity.divisor)))
         values = [real(measured) / divisor, *map(at.value, trees)]
-        return _compared(method, "give", values, unit=1 / abs(divisor))
+        return _compared(method, "gives", values, unit=1 / abs(divisor))
 
 
 def _compared(method: str, verb: str, values: list[Value], unit: Value = 1) -> Finding:
     truth, derived, printed = map(real, values)
     allowed = TOLERANCE * max(abs(truth), unit)
-    found, first, second = (mpmath.nstr(v, 6) for v in (truth, derived, printed))
+    found, given = (mpmath.nstr(v, 6) for v in (truth, printed))
     return Finding(
         method,
-        f"the true value is {found}; the derived and printed formulas "
-        f"{verb} {first} and {second}",
+        f"{verb} {given}, not {found}",
         abs(derived - truth) <= allowed,
         abs(printed - truth) <= allowed,
     )
@@ -164,7 +165,7 @@ def _by_order(bench: _Bench, entry: Entry, power: int, trees: list[Node]) -> Fin
         for p in orders
     )
     what = "a bias" if estimates else "an error"
-    report = f"the derived formula leaves {what} {first}, and the printed one {second}"
+    report = f"leaves {what} {second}, not {first}"
     return Finding("order", report, *(p >= power for p in orders))
 
 

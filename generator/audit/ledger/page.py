@@ -1,28 +1,29 @@
-"""The ledger as a page of the manual, and as a few lines for the terminal."""
+"""The ledger as a page of the manual."""
 
 import textwrap
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
 from . import measured
-from .entries import Entry, Group, Source
-from .verdicts import Verdict
-
-Ledger = Mapping[Source, Sequence[Verdict]]
+from .entries import Entry, Group
+from .readings import Correction, Origin, occurrences
+from .tally import Ledger, counted, everything, tally
+from .verdicts import Kind, Verdict
 
 _WIDTH = 100
 
-_OPENING = """\
+_PAGE = """\
 # Ledger of published formulas
 
-This page compares the formulas of four publications with what lowbias derives. It is
-written by `lowbias ledger`, from the data in `generator/audit/ledger/sources/`.
-
-A model transcribed the formulas from scanned text. A difference is therefore one from
-the text consulted: it may be a fault of the scan or of the transcription, and not the
-authors'.
+This page compares {entries} formulas and rows of tables from four publications with what
+lowbias derives, and finds **{slips}**. The other differences are counted
+separately: {repeats} of those slips, {scans} and {counts}.
 
 {totals}
+
+A model transcribed the formulas from scanned text, and the classes and notes are
+model-labelled. A slip is therefore one in the text consulted. It may still be a fault of
+the scan or of the transcription, and not the authors', above all if it is one character.
 
 ```sh
 lowbias ledger                             # check every entry, and list the differences
@@ -30,15 +31,50 @@ lowbias ledger -o docs/ledger.md           # also write this page
 lowbias ledger -o docs/ledger.md --check   # write nothing; exit 1 if the page is stale
 ```
 
-A difference that an oracle confirms is a result, and leaves the exit status 0. The
-status is 1 if an oracle rejects a derived formula or fails to confirm a difference.
+A confirmed difference is a result, and leaves the exit status 0. The status is 1 if one
+of the [checks](#method) fails. The data are in `sources/` and `corrections/` under
+`generator/audit/ledger/`.
+
+## Slips
+
+A slip is a formula with an error that no other entry accounts for. It counts once,
+however many of its terms are wrong. A correction, written `printed` → `derived`, turns
+the print into the derived formula. The symbols are under [Notation](#notation). The
+[formulas](#formulas-as-printed) themselves come last, with their abbreviations.
+
+{slip_rows}
+
+## Repeats
+
+The whole error of each of these formulas comes from slips above.
+
+{repeat_rows}
+
+## Scan damage
+
+These differences look like misread or lost symbols, for the reasons in the notes.
+
+{scan_rows}
+
+## Term counts
+
+These rows count the terms in the estimates of order 1, 2, and so on. No estimate
+depends on them.
+
+{count_rows}
 
 ## Method
 
-The printed formula is subtracted from the derived one as algebra. An oracle, which
-shares no code with the derivation, then measures the quantity on one population. To
-confirm a difference it must pass the derived formula and fail the printed one. It also
-tries the entries that agree, except the Carver functions, which it meets inside `A`.
+The derived formula is subtracted from the printed one as algebra. Then come three checks.
+
+1. An oracle, which shares no code with the derivation, measures the quantity on one
+   population. To confirm a difference it must pass the derived formula and fail the printed one.
+   It also tries the entries that agree, except the Carver functions, which it meets inside `A`.
+2. The printed formula, with its corrections made, must equal the derived one.
+3. An inherited error must equal the error of the slip that it names, times a weight that does not
+   depend on the population. That shows that the errors match, not how the authors worked.
+
+No check can tell scan damage from a slip.
 
 | oracle | used for | how |
 |---|---|---|
@@ -69,25 +105,31 @@ or absolute, in {digits}-digit arithmetic.
 
 A formula for k samples is written out for one or two. One for the r-th moment is checked
 at r = 10 only.
+
+## Formulas as printed
+
+The last column is empty if the formula agrees. Otherwise it has the class, what
+the print does on the population above against the truth, and the oracle that found so.
+
+{formulas}
 """
-
-
-def summary(ledger: Ledger) -> str:
-    """Return a line for each source, and one for each entry that needs attention."""
-    lines = []
-    for source, verdicts in ledger.items():
-        differ = sum(not verdict.agrees for verdict in verdicts)
-        lines.append(f"{source.citation}: {len(verdicts)} entries, {differ} differ")
-        for verdict in verdicts:
-            if not (verdict.agrees and verdict.settled):
-                lines.append(f"  {_heading(verdict.entry, '')}: {_outcome(verdict)}")
-    return "\n".join(lines)
 
 
 def ledger_page(ledger: Ledger) -> str:
     """Return the page, in Markdown."""
-    opening = _OPENING.format(
-        totals="\n".join(_totals(ledger)),
+    verdicts = everything(ledger)
+    page = _PAGE.format(
+        entries=len(verdicts),
+        slips=counted(verdicts, Kind.SLIP),
+        repeats=counted(verdicts, Kind.REPEAT),
+        scans=counted(verdicts, Kind.SCAN),
+        counts=counted(verdicts, Kind.COUNT),
+        totals=_totals(ledger),
+        slip_rows=_differences(ledger, Kind.SLIP),
+        repeat_rows=_differences(ledger, Kind.REPEAT),
+        scan_rows=_differences(ledger, Kind.SCAN),
+        count_rows=_differences(ledger, Kind.COUNT),
+        formulas="\n\n".join(_formulas(ledger)),
         small=measured.SIZES[0],
         large=measured.SIZES[0] * measured.LARGE,
         rows=", ".join(map(str, zip(*measured.COLUMNS.values()))),
@@ -98,68 +140,112 @@ def ledger_page(ledger: Ledger) -> str:
         tolerance=measured.TOLERANCE,
         digits=measured.DIGITS,
     )
-    blocks = [
-        block if block[0] in "#|`" else _paragraph(block)
-        for block in opening.strip().split("\n\n")
-    ]
+    blocks = (block for block in page.strip().split("\n\n") if block)
+    return "\n\n".join(b if b[0] in "#|`1" else _paragraph(b) for b in blocks) + "\n"
+
+
+def _totals(ledger: Ledger) -> str:
+    groups = {source.citation: own for source, own in ledger.items()}
+    groups["all"] = everything(ledger)
+    return _table(
+        [
+            "source",
+            "entries",
+            "agree",
+            "slips",
+            "repeats",
+            "scan damage",
+            "term counts",
+        ],
+        (
+            [name, len(own), *(tally(own)[k] for k in Kind)]
+            for name, own in groups.items()
+        ),
+    )
+
+
+def _differences(ledger: Ledger, kind: Kind) -> str:
+    """Return a table for each source of its entries in one class."""
+    blocks = []
     for source, verdicts in ledger.items():
-        blocks += _section(source, verdicts)
-    return "\n\n".join(blocks) + "\n"
+        if not (own := [verdict for verdict in verdicts if verdict.kind is kind]):
+            continue
+        if kind is Kind.COUNT:
+            header = ["quantity", "samples", "printed", "derived"]
+            blocks.append(_table([source.citation, *header], map(_count, own)))
+        else:
+            header = ["quantity", "correction", "note"]
+            blocks.append(_table([source.citation, *header], map(_difference, own)))
+    return "\n\n".join(blocks)
 
 
-def _totals(ledger: Ledger) -> Iterator[str]:
-    yield "| source | entries | agree | differ | differences confirmed |"
-    yield "|---|---|---|---|---|"
-    rows = {source.citation: list(verdicts) for source, verdicts in ledger.items()}
-    rows["all"] = [verdict for own in rows.values() for verdict in own]
-    for name, own in rows.items():
-        differ = [verdict.settled for verdict in own if not verdict.agrees]
-        counts = len(own), len(own) - len(differ), len(differ), sum(differ)
-        yield f"| {name} | {' | '.join(map(str, counts))} |"
-
-
-def _section(source: Source, verdicts: Sequence[Verdict]) -> Iterator[str]:
-    yield f"## {source.citation}"
-    yield _paragraph(f"*{source.title}.* {source.remarks}")
-    yield "### Formulas that differ"
-    for verdict in verdicts:
-        if not verdict.agrees:
-            yield from _difference(verdict)
-    yield "### Formulas that agree"
-    agreeing = (verdict.entry for verdict in verdicts if verdict.agrees)
-    for group, entries in groupby(agreeing, key=lambda entry: entry.group):
-        own = list(entries)
-        yield _setting(group, own)
-        rows = (f"| {e.place} | `{e.left}` | `{e.printed}` |" for e in own)
-        yield "\n".join(["| where | quantity | formula |", "|---|---|---|", *rows])
-
-
-def _difference(verdict: Verdict) -> Iterator[str]:
+def _count(verdict: Verdict) -> list[object]:
     entry = verdict.entry
-    yield f"#### {_heading(entry, '`')}"
-    yield _setting(entry.group, [entry])
-    rest = [f"+ O(n^-{entry.remainder})"] if entry.remainder else []
-    formulas = {
-        "printed": textwrap.wrap(entry.printed, _WIDTH - 12, break_on_hyphens=False),
-        "derived": [*verdict.derived, *rest],
-        "printed - derived": [*verdict.excess, *rest],
-    }
-    body = ("\n    ".join([f"{label}:", *lines]) for label, lines in formulas.items())
-    yield "\n".join(["```text", *body, "```"])
-    report = f": {verdict.finding.report}" if verdict.finding else ""
-    yield _paragraph(f"It {_outcome(verdict)}{report}.")
+    samples = len(entry.group.samples)
+    return [entry.place, entry.left, samples, entry.printed, verdict.counts]
 
 
-def _heading(entry: Entry, quote: str) -> str:
-    return f"{entry.place}, {quote}{entry.left}{quote}"
+def _difference(verdict: Verdict) -> list[object]:
+    entry = verdict.entry
+    quantity = f"`{entry.left}`"
+    if entry.group.target:
+        quantity += f" for `{entry.group.target}`"
+    edits, notes = [], []
+    for correction in entry.corrections:
+        own = list(_edits(entry, correction))
+        edits += own
+        if correction.follows:
+            what = "The error" if len(entry.corrections) == 1 else "The second error"
+            notes.append(
+                f"{what} is {', plus '.join(map(_origin, correction.follows))}."
+            )
+        notes.append(correction.note)
+    return [entry.place, quantity, "<br>".join(edits), " ".join(filter(None, notes))]
 
 
-def _outcome(verdict: Verdict) -> str:
-    stance = "agrees" if verdict.agrees else "differs"
-    if verdict.finding is None:
-        return f"{stance}, and NO ORACLE can confirm that"
-    negation = "" if verdict.settled else "NOT "
-    return f"{stance}, {negation}confirmed by {verdict.finding.method}"
+def _edits(entry: Entry, correction: Correction) -> Iterator[str]:
+    for piece, reading in correction.read:
+        edit = f"`{piece}` → `{reading}`" if reading else f"omit `{piece}`"
+        count = occurrences(entry.formula, piece)
+        yield f"{edit}, {count} times" if count > 1 else edit
+    if correction.add:
+        yield f"add `{correction.add}`"
+
+
+def _origin(origin: Origin) -> str:
+    place, _, left = origin.entry.rpartition(", ")
+    words = [
+        f"`{origin.times}` times" if origin.times != "1" else "",
+        f"that of `{left}` in {place}",
+        f"({origin.source})" if origin.source else "",
+        *(f"with `{meaning}` for `{piece}`" for piece, meaning in origin.case),
+    ]
+    return " ".join(filter(None, words))
+
+
+def _formulas(ledger: Ledger) -> Iterator[str]:
+    for source, verdicts in ledger.items():
+        yield f"### {source.citation}"
+        yield f"*{source.title}.* {source.remarks}"
+        for group, grouped in groupby(verdicts, key=lambda v: v.entry.group):
+            own = list(grouped)
+            yield _setting(group, [verdict.entry for verdict in own])
+            yield _table(
+                ["where", "quantity", "formula", "verdict"], map(_formula, own)
+            )
+
+
+def _formula(verdict: Verdict) -> list[object]:
+    entry, finding = verdict.entry, verdict.finding
+    outcome = "" if verdict.agrees else f"**{verdict.kind.value}**"
+    if outcome and finding:
+        outcome += f": {finding.report} ({finding.method})"
+    return [entry.place, f"`{entry.left}`", f"`{entry.printed}`", outcome]
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    first, *rest = (f"| {' | '.join(map(str, row))} |" for row in [header, *rows])
+    return "\n".join([first, "|---" * len(header) + "|", *rest])
 
 
 def _setting(group: Group, entries: Sequence[Entry]) -> str:

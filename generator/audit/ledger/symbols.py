@@ -1,6 +1,7 @@
 """The ledger's notation, which is that of `lowbias show`, as the target language."""
 
 import re
+from functools import cache
 
 from ...derivation.brackets import Shapes
 from ...language.options import Options
@@ -26,6 +27,7 @@ def bracket_shapes(symbol: Parameter) -> Shapes | None:
     return read_shapes(match[1]) if match else None
 
 
+@cache
 def read(text: str, group: Group) -> Target:
     """Return a formula of the ledger as a checked target."""
     brackets: dict[str, Node] = {}
@@ -48,6 +50,7 @@ def falling(first: Node, length: Node) -> Node:
     return apply("*", *(apply("+", first, number(-step)) for step in steps))
 
 
+@cache
 def _expanded(text: str, group: Group) -> Node:
     def rule(node: Node) -> Node:
         match node:

@@ -2,33 +2,40 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from enum import Enum
 from itertools import groupby
 
 from ...language.tree import Node
-from ...notation.text import text_lines
+from .claims import objection
 from .derived import Derivation, term_counts
 from .entries import Entry
 from .measured import Finding, examine
 from .recount import recount
 
-_WIDTH = 88
+
+class Kind(Enum):
+    """The class of an entry. Each has one, so the classes add up to the entries."""
+
+    AGREEMENT = "agreement"
+    SLIP = "slip"
+    REPEAT = "repeat"
+    SCAN = "scan damage"
+    COUNT = "term count"
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """An entry with its `derived` formula, and by how much the printed one exceeds it.
+    """Whether an entry agrees with the derivation, and what an oracle found.
 
-    Both are lines of text; `excess` is empty if the two agree.
+    `objection` says why its corrections do not account for the difference, if they do
+    not. `counts` are the derived numbers of terms, for an entry that counts terms.
     """
 
     entry: Entry
-    derived: tuple[str, ...]
-    excess: tuple[str, ...]
+    agrees: bool
     finding: Finding | None
-
-    @property
-    def agrees(self) -> bool:
-        return not self.excess
+    objection: str = ""
+    counts: str = ""
 
     @property
     def settled(self) -> bool:
@@ -36,6 +43,17 @@ class Verdict:
         if self.finding is None:
             return self.agrees
         return self.finding.derived and self.finding.printed == self.agrees
+
+    @property
+    def kind(self) -> Kind:
+        corrections = self.entry.corrections
+        if self.agrees:
+            return Kind.AGREEMENT
+        if self.counts:
+            return Kind.COUNT
+        if self.objection or any(correction.is_slip for correction in corrections):
+            return Kind.SLIP
+        return Kind.REPEAT if self.entry.origins else Kind.SCAN
 
 
 def judge(entries: Iterable[Entry]) -> Iterator[Verdict]:
@@ -49,34 +67,23 @@ def judge(entries: Iterable[Entry]) -> Iterator[Verdict]:
 
 def _formula(entry: Entry, derivation: Derivation) -> Verdict:
     def estimator(target: str, order: int, form: str) -> Node:
-        return derivation.written(
-            derivation.estimator(target, order, form).total()
-        ).tree
+        return derivation.written(derivation.estimator(target, order, form).total())
 
-    def lines(tree: Node) -> tuple[str, ...]:
-        return tuple(line.replace("**", "^") for line in text_lines(tree, _WIDTH))
-
-    poly = derivation.left_side(entry)
-    derived = derivation.written(poly, entry.remainder)
-    excess = derivation.excess(entry, poly)
+    poly, printed = derivation.left_side(entry), derivation.value(entry.formula)
+    agrees = not derivation.difference(printed, poly, entry.remainder)
     return Verdict(
         entry,
-        lines(derived.shown),
-        lines(derivation.written(excess, entry.remainder).shown) if excess else (),
-        examine(entry, derived.tree, estimator),
+        agrees,
+        examine(entry, derivation.written(poly, entry.remainder), estimator),
+        "" if agrees and not entry.corrections else objection(entry, poly, derivation),
     )
 
 
 def _counts(entry: Entry) -> Verdict:
-    def listed(counts: Iterable[int]) -> str:
-        return ", ".join(map(str, counts))
-
     printed = list(map(int, entry.printed.split(",")))
     table = entry.quantity.text, len(entry.group.samples), len(printed)
     derived, measured = term_counts(*table), recount(*table)
-    excess = [a - b for a, b in zip(printed, derived)]
-    report = f"a separate count gives {listed(measured)}"
+    report = f"gives {entry.printed}, not {', '.join(map(str, measured))}"
     finding = Finding("recount", report, derived == measured, printed == measured)
-    return Verdict(
-        entry, (listed(derived),), (listed(excess),) if any(excess) else (), finding
-    )
+    counts = ", ".join(map(str, derived))
+    return Verdict(entry, printed == derived, finding, counts=counts)

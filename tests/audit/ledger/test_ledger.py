@@ -32,6 +32,7 @@ def test_an_oracle_bears_out_every_entry():
     everything = [verdict for own in verdicts().values() for verdict in own]
     assert len(everything) >= 120
     assert [v.entry for v in everything if not v.settled] == []
+    assert [v.objection for v in everything if v.objection] == []
     assert {v.entry.quantity.kind for v in everything if not v.finding} == {"lambda"}
 
 
@@ -45,18 +46,24 @@ def test_all_of_santanas_first_list_is_covered():
 
 
 @pytest.mark.parametrize(
-    "year, place, left, excess",
+    "year, place, left, kinds",
     [
-        (2008, "(3.7)", "S_4", ""),
-        (2008, "(3.8)", "S_5", "-11*T[3,2,2]/24 + 25*T[2,2,2]/48"),
-        (2008, "Example 6.4", "S_2/T", "(48*beta3^2 + 235)/128"),
-        (2009, "D.1, item 5", "E(m3^2)", "96*mu3^2/n^3"),
-        (2009, "D.1, item 6", "E(m2*m3)", ""),
+        (2008, "(3.7)", "S_4", ["agreement"]),
+        (2008, "(3.8)", "S_5", ["slip"]),
+        (2008, "Table 5.1", "terms of S", ["term count"]),
+        (2008, "Example 6.4", "S_2/T", ["slip"]),
+        (2012, "Example 5.15", "S_2/T", ["repeat"]),
+        (2012, "Example 5.15", "S_3/T", ["slip"]),  # which also inherits one
+        (2012, "Example 5.11", "T[2,2]", ["slip"]),
+        (2012, "Example 5.11", "C_2", ["agreement", "repeat"]),
+        (2012, "Example 5.11", "estimate(T)", ["agreement", "repeat"]),
+        (2015, "after (4)", "A[1,1,1,1,1]", ["scan damage"]),
+        (2009, "D.1, item 5", "E(m3^2)", ["slip"]),
+        (2009, "D.1, item 6", "E(m2*m3)", ["agreement"]),
     ],
 )
-def test_known_verdicts(year, place, left, excess):
-    [verdict] = find(year, place, left)
-    assert " ".join(verdict.excess) == excess
+def test_known_verdicts(year, place, left, kinds):
+    assert [verdict.kind.value for verdict in find(year, place, left)] == kinds
 
 
 CASES = [
@@ -120,9 +127,11 @@ def test_command_writes_and_checks_the_page(cli, short, tmp_path):
     status, out, _ = cli("ledger", "-o", page)
     assert status == 0
     assert out.splitlines() == [
-        "Withers and Nadarajah (2008): 4 entries, 1 differ",
-        "  after (2.6), V_5: differs, confirmed by definition",
+        "Withers and Nadarajah (2008): 4 entries, 1 differ (1 distinct slip)",
+        "  after (2.6), V_5: differs, confirmed by definition (slip)",
+        "In all: 1 distinct slip",
     ]
+    assert "**1 distinct slip**" in page.read_text("utf-8")
     assert cli("ledger", "-o", page, "--check")[0] == 0
     page.write_text("old")
     status, _, err = cli("ledger", "-o", page, "--check")
@@ -133,6 +142,15 @@ def test_command_fails_if_an_oracle_objects(cli, short, monkeypatch, tmp_path):
     monkeypatch.setattr(derived, "factorial", lambda r: 1)
     status, out, _ = cli("ledger", "-o", tmp_path / "ledger.md")
     assert status == 1 and "NOT confirmed" in out
+    assert not list(tmp_path.iterdir())
+
+
+def test_command_fails_if_a_difference_is_not_explained(cli, monkeypatch, tmp_path):
+    entry = Entry(Group(), "here", "S_1", "-T[2]")
+    source = replace(read_sources()[0], entries=(entry,))
+    monkeypatch.setattr(ledger, "read_sources", lambda: [source])
+    status, out, _ = cli("ledger", "-o", tmp_path / "ledger.md")
+    assert status == 1 and "NOT explained" in out and "T[2]/2" in out
     assert not list(tmp_path.iterdir())
 
 

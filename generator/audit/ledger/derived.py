@@ -1,5 +1,6 @@
 """The generator's side of the ledger: each quantity derived, and written out."""
 
+from functools import cache
 from itertools import accumulate
 from math import factorial
 
@@ -44,8 +45,9 @@ class Derivation:
     def __init__(self, group: Group) -> None:
         self.group = group
         self.ring = Ring(group.samples, group.finite)
+        self.value = cache(self._value)  # a correction reads a formula several times
 
-    def value(self, text: str, group: Group | None = None) -> Poly:
+    def _value(self, text: str, group: Group | None = None) -> Poly:
         """Return a formula as a polynomial; `group` gives it other abbreviations."""
         poly = lower(read(text, group or self.group), self.ring, canonical=True)
         if self.group.target and "T[" in text:

@@ -135,12 +135,17 @@ class _Bench:
         return evaluate(tree, data, self.designs, parameters, degree=self.degree)
 
     def mean(self, tree: Node) -> Value:
-        return expectation(
-            lambda *samples: self.value(tree, list(samples)),
-            self.populations,
-            self.designs,
-            self.degree,
-        )
+        return _mean(self, tree)
+
+
+@cache  # the sources share targets, and so the estimates whose bias is measured
+def _mean(bench: _Bench, tree: Node) -> Value:
+    return expectation(
+        lambda *samples: bench.value(tree, list(samples)),
+        bench.populations,
+        bench.designs,
+        bench.degree,
+    )
 
 
 def _by_order(bench: _Bench, entry: Entry, power: int, trees: list[Node]) -> Finding:

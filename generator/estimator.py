@@ -102,11 +102,16 @@ class Estimator(Expression):
                 options[name] = options.pop(f"{name}_")
         return self._on_rows.__wrapped__, self._on_rows.columns(data, options)
 
-    def source(self, name: str = "estimate", backend: str = "numpy") -> str:
-        """Return the text of a module that has this estimator as `name`."""
+    def source(self, name: str = "estimate", backend: str = "numpy", **sql: Any) -> str:
+        """Return the text of a module that has this estimator as `name`.
+
+        For ``"sql"``, the keywords are a spec's: `dialect`, `table`, `by`,
+        `population_size` and `parameters`.
+        """
         from .codegen.driver import module_source
 
-        return module_source(self._spec(name, backend), {self._target: self._formula})
+        spec = self._spec(name, backend).with_table_options(sql)
+        return module_source(spec, {self._target: self._formula})
 
     def _spec(self, name: str, backend: str) -> Spec:
         from .codegen.driver import check_jackknife

@@ -5,7 +5,7 @@ import importlib
 from ..language.options import check_choice
 from .protocol import Backend
 
-NAMES = ("numpy", "stdlib", "plain", "c")
+NAMES = ("numpy", "stdlib", "plain", "c", "r", "sql")
 
 
 def backend_named(name: str) -> Backend:

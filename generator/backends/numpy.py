@@ -33,7 +33,7 @@ class _Feature(NumpyPrinter, FeaturePrinter):
 
 
 BACKEND = RunTimeBackend(
-    Offers.ARRAYS | Offers.RUN_TIME | Offers.RAISES,
+    Offers.ARRAYS | Offers.RUN_TIME | Offers.RAISES | Offers.OBJECTS,
     Flavour(
         _Formula,
         _Feature,

@@ -19,9 +19,12 @@ class Offers(Flag):
     FRACTIONS = auto()  # fractions in the data give an exact result
     FROM_MOMENTS = auto()  # NAME_from_moments is the formula alone
     RUN_TIME = auto()  # counts, summaries, any type or size of number, small censuses
-    RAISES = auto()  # they take Python's objects, and bad input is an error and not nan
+    RAISES = auto()  # bad input is an error, and not nan
+    OBJECTS = auto()  # they take Python's objects, numpy's types among them
     STREAMS = auto()  # a struct takes rows in pieces, and merges with another
     JACKKNIFE = auto()  # they can leave out each row in turn, for the J form
+    OMITS = auto()  # they can drop the rows that have a missing value
+    TABLES = auto()  # they have no arguments, and read a table by `TableOptions`
 
 
 class Backend(Protocol):

@@ -63,7 +63,7 @@ class _Feature(_Stdlib, FeaturePrinter):
 
 
 BACKEND = RunTimeBackend(
-    Offers.FRACTIONS | Offers.RUN_TIME | Offers.RAISES,
+    Offers.FRACTIONS | Offers.RUN_TIME | Offers.RAISES | Offers.OBJECTS,
     Flavour(
         _Formula,
         _Feature,

@@ -2,7 +2,6 @@
 
 import argparse
 import io
-import math
 import re
 import sys
 from collections.abc import Callable
@@ -18,6 +17,7 @@ from .options import (
     target_options,
 )
 from .progress import progress_line
+from .values import column, listed, parameter_values, population_size
 
 if TYPE_CHECKING:
     from ..readers.table import Layout
@@ -78,7 +78,7 @@ def _add_design_options(parser: argparse.ArgumentParser) -> None:
         ("--strata", "labels the parts of the population that were sampled apart"),
         ("--clusters", "labels the sets of rows that were drawn together"),
     ]:
-        group.add_argument(flag, type=_column, metavar="COLUMN", help=meaning)
+        group.add_argument(flag, type=column, metavar="COLUMN", help=meaning)
     group.add_argument(
         "--block",
         type=lambda text: int(text) if re.fullmatch("[0-9]{1,19}", text) else text,
@@ -151,13 +151,13 @@ def run(args: argparse.Namespace) -> int:
     from .output import FORMATS
 
     parameters = parameter_values(args.parameter)
-    sizes = [_size(text) for text in _list(args.population_size)]
+    sizes = [population_size(text) for text in listed(args.population_size)]
     if args.finite and not sizes:
         raise LowbiasError("--finite needs --population-size")
     options = target_options(args) | guard_options(args) | {"finite": bool(sizes)}
     design = Design(
-        by=tuple(dict.fromkeys(map(_column, args.by))),
-        counts=tuple(map(_column, args.counts)),
+        by=tuple(dict.fromkeys(map(column, args.by))),
+        counts=tuple(map(column, args.counts)),
         population_sizes=tuple(sizes),
         parameters=parameters,
         samples_by=args.samples_by,
@@ -182,52 +182,6 @@ def run(args: argparse.Namespace) -> int:
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     sys.stdout.write(FORMATS[args.format](results))
     return 0
-
-
-def _column(text: str) -> str:
-    return text.strip().strip("`")
-
-
-def _list(text: str | None) -> list[str]:
-    """Split at the commas that are not between backticks."""
-    return [] if text is None else re.findall(r"(?:`[^`]*`|[^,])+", text) or [text]
-
-
-def parameter_values(texts: list[str]) -> dict[str, float]:
-    """Return what --parameter NAME=VALUE gave."""
-    values: dict[str, float] = {}
-    for item in (item for text in texts for item in _list(text)):
-        name, _, value = item.partition("=")
-        number = _number(value)
-        if number is None or not abs(number) < 1e300:
-            raise LowbiasError(
-                f"--parameter {item!r} needs a name and a number, as in u=3.5"
-            )
-        if values.setdefault(_column(name), number) != number:
-            raise LowbiasError(f"--parameter {name} is given twice")
-    return values
-
-
-def _size(text: str) -> float | str:
-    """Return a population size, or the name of the column that holds it."""
-    number = _number(text)
-    if number is None:
-        return _column(text)
-    if number != math.inf and not (1 <= number < 1e300 and number == int(number)):
-        raise LowbiasError(
-            f"--population-size {text.strip()} is not a positive whole number. "
-            "Commas separate the sizes of samples, not thousands."
-        )
-    return number if number == math.inf else int(number)
-
-
-def _number(text: str) -> float | None:
-    for kind in (int, float):
-        try:
-            return kind(text)
-        except ValueError:
-            continue
-    return None
 
 
 def _checked(read: Callable[[str], object]) -> Callable[[str], object]:

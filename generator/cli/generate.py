@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -15,11 +16,12 @@ from .options import (
     target_options,
 )
 from .progress import progress_line
+from .table_options import add_table_options, table_options
 
 if TYPE_CHECKING:
     from ..language.spec import Spec
 
-HELP = "write the module or C header of each spec, or of one target"
+HELP = "write the Python, C, R or SQL of each spec, or of one target"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="*",
         type=Path,
         metavar="SPEC_OR_FOLDER",
-        help="each NAME.toml gives the NAME.py or NAME.h beside it",
+        help="each NAME.toml gives a NAME.py, .h, .R or .sql beside it",
     )
     parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="the module")
     parser.add_argument(
@@ -52,6 +54,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     single.add_argument("--backend", choices=NAMES, help="default: numpy")
     single.add_argument("--variance", action="store_true", help="add NAME_variance")
     add_guard_options(add_target_options(parser))
+    add_table_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -120,15 +123,22 @@ def _jobs(args: argparse.Namespace) -> list[_Job]:
     from ..language.options import Options
     from ..language.spec import located, single_spec
 
-    options = Options(**target_options(args), **guard_options(args))
+    given, table = target_options(args) | guard_options(args), table_options(args)
+    # With a spec, --parameter NAME=VALUE only gives a value to one that it declares.
+    names = [own.partition("=") for own in given["parameters"]]
+    given["parameters"] = [
+        k.strip() for k, equals, _ in names if not equals or not args.specs
+    ]
+    options = Options(**given)
     if args.target is not None:
         if args.specs or not args.name or not args.output:
             raise LowbiasError("--target needs --name and -o FILE, and takes no spec")
         backend = args.backend or "numpy"
+        options = replace(options, finite=args.finite or "population_size" in table)
         spec = single_spec(
             args.name, args.target, options, backend, variance=args.variance
         )
-        return [_Job(spec, "", args.output, args.tests)]
+        return [_Job(spec.with_table_options(table), "", args.output, args.tests)]
     if not args.specs:
         raise LowbiasError("give a spec, a folder of specs, or --target")
     if (
@@ -138,14 +148,14 @@ def _jobs(args: argparse.Namespace) -> list[_Job]:
         or args.variance
     ):
         raise LowbiasError("with a spec, options of the derivation go in the spec")
-    paths = list(dict.fromkeys(path for given in args.specs for path in _specs(given)))
+    paths = list(dict.fromkeys(path for own in args.specs for path in _specs(own)))
     if args.output and len(paths) > 1:
         raise LowbiasError(f"-o names one module, and there are {len(paths)} specs")
     jobs = []
     for path in paths:
         spec = _loaded(path).with_max_cost(args.max_cost)
         with located(path):
-            variants = by_suffix(spec)
+            variants = by_suffix(spec.with_table_options(table))
         if args.output and len(variants) > 1:
             if (suffix := args.output.suffix) not in variants:
                 raise LowbiasError(
@@ -172,7 +182,7 @@ def _loaded(path: Path) -> "Spec":
     try:
         return load_spec(path)
     except LowbiasError:
-        if path.suffix in (".py", ".h") and is_generated(existing_text(path) or ""):
+        if path.is_file() and is_generated(existing_text(path) or ""):
             raise LowbiasError(
                 f"{path} is a generated module: give its spec or its --target, or "
                 "check it with `lowbias verify`"

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..errors import LowbiasError
-from .estimate import add_file_options, file_layout, parameter_values
+from .estimate import add_file_options, file_layout
 from .options import (
     add_guard_options,
     add_target_options,
@@ -16,6 +16,7 @@ from .options import (
     target_options,
 )
 from .progress import progress_line
+from .values import parameter_values
 
 if TYPE_CHECKING:
     from ..language.target import Target

@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         type=Path,
         metavar="MODULE",
-        help="a generated .py or .h file; it is imported or compiled, and its code runs",
+        help="a generated .py, .h, .R or .sql file, whose code is run",
     )
 
 
@@ -25,8 +25,8 @@ def run(args: argparse.Namespace) -> int:
     results = []
     with progress_line() as progress:
 
-        def notice(path: Path, verb: str) -> None:
-            print(f"{path}: {verb} this file, which runs its code", flush=True)
+        def notice(path: Path, action: str) -> None:
+            print(f"{path}: {action}", flush=True)
 
         for path in args.modules:
             for outcome in outcomes(path, progress, partial(notice, path)):

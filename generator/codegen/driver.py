@@ -17,10 +17,22 @@ from .header import header
 from .plan import Function, Progress, plan
 
 
+def variants(spec: Spec) -> list[Spec]:
+    """Return the spec as each back end sees it. Only some are told of a table."""
+    if not any(map(_reads_table, specs := spec.each_backend())):
+        return specs
+    without = dict.fromkeys(spec.table_keys)
+    return [s if _reads_table(s) else s.with_table_options(without) for s in specs]
+
+
+def _reads_table(spec: Spec) -> bool:
+    return Offers.TABLES in backend_named(spec.backend).offers
+
+
 def by_suffix(spec: Spec) -> dict[str, Spec]:
     """Return a spec for each of the files that this one asks for."""
     found: dict[str, Spec] = {}
-    for own in spec.each_backend():
+    for own in variants(spec):
         suffix = backend_named(own.backend).suffix
         if suffix in found:
             raise LowbiasError(
@@ -38,8 +50,14 @@ def planned(
     progress: Progress = lambda text: None,
 ) -> list[Function]:
     """Let the back end refuse a spec at once, and then `plan` it."""
+    table = spec.table_options if _reads_table(spec) else None
+    for key in () if table else spec.table_keys:
+        raise LowbiasError(
+            f"{key} is for a back end that reads a table, as sql does and "
+            f"{spec.backend} does not"
+        )
     backend_named(spec.backend).check(spec)
-    functions = plan(spec, known, progress)
+    functions = plan(spec, known, progress, table)
     for function in functions:
         if any(case.formula.jackknifed for case in function.cases):
             check_jackknife(function.name, spec.backend)
@@ -50,8 +68,9 @@ def check_jackknife(name: str, backend: str) -> None:
     """Refuse a function in the J form, unless this back end can write it."""
     if Offers.JACKKNIFE not in backend_named(backend).offers:
         raise LowbiasError(
-            f"{name!r} has the J form, which needs the rows twice, and the {backend} "
-            'back end takes them once: use the back end "plain", or the S form'
+            f"{name!r} has the J form, which leaves out each row in turn, and the "
+            f'{backend} back end keeps only their moments: use the back end "plain", '
+            "or the S form"
         )
 
 

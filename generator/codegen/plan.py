@@ -1,7 +1,7 @@
 """From a spec to the functions of its module, with the formulas behind each."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from ..derivation.driver import (
     bounded_plug_in,
@@ -15,6 +15,8 @@ from ..derivation.formula import Formula
 from ..derivation.jackknife import held_sizes
 from ..language.family import Choice
 from ..language.spec import Entry, Spec, located
+from ..language.table_options import TableOptions
+from ..language.tables import Column, read_table_target
 from ..language.target import Target, read_target
 from ..language.tree import Size
 
@@ -23,11 +25,15 @@ Progress = Callable[[str], None]
 
 @dataclass(frozen=True)
 class Case:
-    """One formula of a function, and the values of the arguments that choose it."""
+    """One formula of a function, and the values of the arguments that choose it.
+
+    If it is to be read from a table, `columns` has what stands behind each variable.
+    """
 
     choices: Mapping[str, Choice]
     target: Target
     formula: Formula
+    columns: Mapping[str, Column] = field(default_factory=dict)
 
     def levels(self) -> Formula:
         """Return what is computed: the formula, after what a bound is compared with."""
@@ -86,20 +92,25 @@ def plan(
     spec: Spec,
     known: Mapping[Target, Formula] | None = None,
     progress: Progress = lambda text: None,
+    table: TableOptions | None = None,
 ) -> list[Function]:
-    """Derive every formula of a spec, except those that are already `known`."""
+    """Derive every formula of a spec, except those that are already `known`.
+
+    With a `table`, the code will have no arguments, and finds all that it needs there.
+    """
     functions = []
     for number, entry in enumerate(spec.entries, 1):
         cases, twins = [], []
         with located(f"estimator {entry.name!r}" if len(spec.entries) > 1 else ""):
-            for choices, target in list(_targets(entry)):
+            entry = _without_arguments(entry, table) if table else entry
+            for choices, target, columns in list(_targets(entry, table)):
                 chosen = " ".join(f"{k}={v}" for k, v in choices.items())
                 progress(f"[{number}/{len(spec.entries)}] {entry.name} {chosen}")
                 formula = (known or {}).get(target) or _formula(entry, target)
-                cases.append(Case(choices, target, formula))
+                cases.append(Case(choices, target, formula, columns))
                 if entry.variance:
                     spread = variance_target(target, formula.order)
-                    twins.append(Case(choices, spread, derive_formula(spread)))
+                    twins.append(Case(choices, spread, derive_formula(spread), columns))
         functions.append(Function(entry.name, entry, tuple(cases)))
         if twins:
             functions.append(
@@ -116,8 +127,21 @@ def _formula(entry: Entry, target: Target) -> Formula:
     return derive_formula(target)
 
 
-def _targets(entry: Entry) -> Iterator[tuple[dict[str, Choice], Target]]:
+def _without_arguments(entry: Entry, table: TableOptions) -> Entry:
+    """Settle what a caller would choose: the default order, and the population."""
+    infinite = entry.optional_population and not table.population_size
+    options = replace(entry.options, finite=entry.options.finite and not infinite)
+    return replace(entry, options=options, optional_population=False, orders=())
+
+
+def _targets(
+    entry: Entry, table: TableOptions | None
+) -> Iterator[tuple[dict[str, Choice], Target, Mapping[str, Column]]]:
     """Yield each member of the family, if there is one, at each order on offer."""
+    if table:
+        read = read_table_target(entry.target, entry.options, bool(table.samples_by))
+        yield {}, read.target, read.columns
+        return
     family = entry.family
     members = (
         [({family.name: m}, family.bindings(m)) for m in family.members]
@@ -128,9 +152,10 @@ def _targets(entry: Entry) -> Iterator[tuple[dict[str, Choice], Target]]:
         for order in entry.orders or [entry.options.order]:
             options = replace(entry.options, order=order)
             ordered = {"order": order} if entry.orders and order else {}
-            yield choices | ordered, read_target(
+            target = read_target(
                 entry.target,
                 options,
                 statistic=bool(entry.edgeworth),
                 bindings=bindings,
             )
+            yield choices | ordered, target, {}

@@ -5,6 +5,7 @@ float32, another as a float64 and a third as a Decimal.
 """
 
 from dataclasses import dataclass
+from fractions import Fraction
 
 from ..language.functions import ELEMENTARY, LOGARITHMS
 from ..language.queries import row_variables
@@ -22,6 +23,7 @@ from ..language.tree import (
     walk,
     whole_number,
 )
+from .units import DECADES
 
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
 _IN_ANY_TYPE = frozenset(range(-2048, 2049))  # exact even in float16
@@ -120,6 +122,29 @@ def magnifies_underflow(feature: Node) -> bool:
         if (sensitive or (op == "*" and args[1:])) and any(map(_may_underflow, args)):
             return True
     return False
+
+
+def row_decades(feature: Node, always: bool = False) -> int | None:
+    """Return how far from 1 a value may be, in powers of ten, if that needs a check.
+
+    It does where a step could leave the range of doubles and the feature not show it,
+    and with `always` wherever one could.
+    """
+    if not (may_leave_range(feature) if always else magnifies_underflow(feature)):
+        return None
+    return max(1, int(DECADES / max(1, *map(_degree, walk(feature)))))
+
+
+def _degree(node: Node) -> Fraction | int:
+    """Return a bound on the power of the data in a step. A function starts afresh."""
+    op, args = operator_of(node), children(node)
+    if op == "*":
+        return sum(map(_degree, args))
+    if op == "**" and isinstance(args[1], Number):
+        return _degree(args[0]) * abs(args[1].value)
+    if op in ("+", "neg", "inv", "abs", "min", "max", "sqrt"):
+        return max(map(_degree, args))
+    return int(bool(row_variables(node)))
 
 
 def _is_moderate(node: Node) -> bool:

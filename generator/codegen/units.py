@@ -29,6 +29,8 @@ _Axis = tuple[str, Feature]  # "spread" or "mean"
 _Span = tuple[Fraction | int, Fraction | int]  # the least power, and the greatest
 _Powers = Mapping[_Axis, _Span] | None  # None for 0, which has any unit
 
+DECADES = 250  # of a double's 308; the rest are for sizes and coefficients
+
 _NONE: _Span = (0, 0)
 _POWERS: dict[str, Fraction | int] = {"inv": -1, "sqrt": Fraction(1, 2)}
 
@@ -38,12 +40,14 @@ class Units:
     """`degrees` has the result's power of each feature that may have any unit.
 
     `spreads` has, for each other, the highest power of its spread in any step, and
-    `means` that of each feature's mean over its spread.
+    `means` that of each feature's mean over its spread. In plain doubles every step
+    stays in range while each spread and mean is 0, or within `decades` powers of ten of 1.
     """
 
     degrees: Mapping[Feature, int]
     spreads: Mapping[Feature, int]
     means: Mapping[Feature, int]
+    decades: int
 
     @classmethod
     def of(cls, kernel: Kernel) -> "Units":
@@ -66,7 +70,7 @@ class Units:
                 else:
                     degrees[feature] = int(degree)
                 means[feature] = walk.reach["mean", feature]
-        return cls(degrees, spreads, means)
+        return cls(degrees, spreads, means, max(1, DECADES // walk.highest))
 
 
 class _Walk:
@@ -76,6 +80,7 @@ class _Walk:
         self.known: dict[str, _Powers] = {}
         self.fixed: set[Feature] = set()
         self.reach: dict[_Axis, int] = defaultdict(int)
+        self.highest = 1  # the power of all spreads together, in any step
 
     def powers(self, node: Node) -> _Powers:
         if isinstance(node, Name):
@@ -121,6 +126,8 @@ class _Walk:
                 before = found.get(axis, _NONE)
                 low, high = found[axis] = before[0] + low, before[1] + high
                 self.reach[axis] = max(self.reach[axis], ceil(max(-low, high)))
+        spans = (span for axis, span in found.items() if axis[0] == "spread")
+        self.highest = max(self.highest, ceil(sum(max(-a, b) for a, b in spans)))
         return found
 
 

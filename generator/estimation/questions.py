@@ -74,10 +74,6 @@ class Inquiry:
     def of(cls, texts: Sequence[str], options: Options, design: Design) -> "Inquiry":
         """Read and check the targets."""
         labelled = design.samples_by is not None
-        if labelled and options.samples:
-            raise LowbiasError(
-                "--samples-by finds the samples, so --sample is not needed"
-            )
         targets = [read_table_target(text, options, labelled) for text in texts]
         listed = any(not isinstance(size, str) for size in design.population_sizes)
         if (listed or design.counts[1:]) and len({t.labels for t in targets}) > 1:

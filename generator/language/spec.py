@@ -13,6 +13,7 @@ from ..utilities.files import read_text
 from .definitions import Definitions
 from .family import Family, read_family
 from .options import Options, brief, check_choice, check_flag, check_keys, check_order
+from .table_options import KEYS, TableOptions
 
 EDGEWORTH_KINDS = ("standardised", "studentised", "limit")
 TOOLKITS = ("resampling",)
@@ -54,6 +55,28 @@ class Spec:
         if len(self.backends) > 1:
             raise LowbiasError("one module cannot have several back ends")
         return self.backends[0]
+
+    @property
+    def table_options(self) -> TableOptions:
+        """Where a back end that reads a table finds its inputs."""
+        return TableOptions.of(self.tables.get("module", {}))
+
+    @property
+    def table_keys(self) -> list[str]:
+        """Those of the options that the spec gives."""
+        return [key for key in KEYS if key in self.tables.get("module", {})]
+
+    def with_table_options(self, keys: Mapping[str, Any]) -> "Spec":
+        """Return the spec with these in place of its own. None takes one away."""
+        check_keys("the table's options", dict(keys), KEYS)
+        module = {**self.tables.get("module", {}), **keys}
+        module = {key: value for key, value in module.items() if value is not None}
+        if TableOptions.of(module).parameters and "parameters" in keys:
+            module["parameters"] = {
+                **self.table_options.parameters,
+                **keys["parameters"],
+            }
+        return replace(self, tables={**self.tables, "module": module})
 
     def each_backend(self) -> list["Spec"]:
         """Return the spec as each of its back ends sees it, and records it."""
@@ -113,7 +136,8 @@ def make_spec(tables: Mapping[str, Any]) -> Spec:
     """Check the tables of a spec."""
     check_keys("a spec", tables, ["module", "definitions", "estimators"])
     module, estimators = tables.get("module", {}), tables.get("estimators")
-    check_keys("[module]", module, ["backend", "doc", "include"])
+    check_keys("[module]", module, ["backend", "doc", "include", *KEYS])
+    TableOptions.of(module)
     backends = _backends(module.get("backend", "numpy"))
     include = module.get("include", [])
     if not isinstance(include, list) or (include and backends != ("numpy",)):

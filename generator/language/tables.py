@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
+from ..errors import LowbiasError
 from . import functions
 from .checker import Checker
 from .options import Options, brief
@@ -75,6 +76,8 @@ class TableTarget:
 
 def read_table_target(text: str, options: Options, labelled: bool) -> TableTarget:
     """Check a text. If `labelled`, its samples are the labels that it names, sorted."""
+    if labelled and options.samples:
+        raise LowbiasError("--samples-by finds the samples, so --sample is not needed")
     checker = _TableChecker(text, options, {}, labelled=labelled)
     tree = checked_tree(checker)
     used = sorted({n for n in walk(tree) if isinstance(n, Column)}, key=_alphabetical)

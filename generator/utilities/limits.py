@@ -14,6 +14,7 @@ SPEC_BYTES = 1_000_000
 MODULE_BYTES = 100_000_000  # a generated module that is read back
 FAMILY_SIZE = 2_000  # formulas behind one generated function
 NATIVE_SUMS = 5_000  # moments of one sample, in C
+SQL_MOMENT_ORDER = 40  # total order of a moment, in SQL
 WORKERS = 1_024  # threads of one native call
 SPARE_GROUPS = 2**20  # group numbers, where there are fewer rows than that
 # Past these, a build would take too long, and numpy does that part of the work.

@@ -2,17 +2,19 @@
 
 import os
 from collections.abc import Sequence
+from contextlib import closing
 from pathlib import Path
 
 from ...backends import backend_named
-from ...codegen.driver import planned, planned_source
+from ...codegen.driver import planned, planned_source, variants
 from ...codegen.plan import Progress
 from ...errors import LowbiasError
 from ...expression import Samples
 from ...language.options import Options, brief, check_choice
 from ...language.spec import Spec, load_spec, single_spec
 from ...utilities.files import write_atomically
-from ..verify.driver import Verification, loaded, outcome_of
+from ..verify.driver import Verification, outcome_of
+from ..verify.loaders import loader_of
 from .chapter import chapter
 from .document import Block, Heading, Listing, code, paragraph, prose, text
 from .formats import SUFFIXES, rendered
@@ -65,8 +67,9 @@ def write_report(
     spec, name = _spec(target, options, backend)
     functions = planned(spec, None, progress)
     source = planned_source(spec, functions, progress)
-    module = loaded(source, Path("module.py"), spec, functions)
-    outcomes = [outcome_of(module, spec, function, progress) for function in functions]
+    module = loader_of(spec).load(source, Path("module.py"), spec, functions)
+    with closing(module):
+        outcomes = [outcome_of(module, spec, own, progress) for own in functions]
 
     several = len(functions) > 1
     blocks: list[Block] = [paragraph("@", text(spec.doc))] if spec.doc.strip() else []
@@ -107,6 +110,6 @@ def _spec(
         return single_spec("estimate", target, options, backend), target
     if options != Options():
         raise LowbiasError("a spec has its own options: put these in the file")
-    specs = {own.backend: own for own in load_spec(Path(target)).each_backend()}
+    specs = {own.backend: own for own in variants(load_spec(Path(target)))}
     chosen = check_choice("backend", backend or next(iter(specs)), list(specs))
     return specs[chosen], Path(target).name

@@ -1,21 +1,17 @@
 """One case of a module's function, called as a user would call it."""
 
 import math
-import warnings
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from ...backends.c.estimator import kernel
 from ...backends.protocol import Backend, Offers
 from ...backends.python.backend import PythonBackend
 from ...backends.python.signature import Signature, takes_population
 from ...codegen.plan import Case, Function
-from ...codegen.rows import may_leave_range
-from ...codegen.units import Units
 from ..oracles import Design, Rows
 from ..oracles.evidence import shown
 from .comparison import Mismatch
@@ -171,24 +167,6 @@ class Caller(Arguments):
         """Compare a call with its known value, if it has one."""
         if known.value is not None:
             agree(self.call(known, data, **options), known)
-
-    def check_in_range(self, known: Known, data: Data) -> None:
-        """Do so, but excuse a function without a run time if it says floats ran out."""
-        if Offers.STREAMS in self.backend.offers:
-            if not math.isnan(result := self.call(known, data)) or self._is_scale_free:
-                agree(result, known)
-            return
-        excuses = () if self.run_time else (FloatingPointError, RuntimeWarning)
-        with warnings.catch_warnings(), suppress(*excuses):
-            warnings.simplefilter("error", RuntimeWarning)
-            self.check(known, data)
-
-    @cached_property
-    def _is_scale_free(self) -> bool:
-        """Whether C computes it in the data's own unit, and so cannot run out of range."""
-        own = kernel(self.function, self.case)
-        features = (f for sample in own.samples for f in sample.features.values())
-        return not (Units.of(own).spreads or any(map(may_leave_range, features)))
 
     def summarize(self, known: Known, data: Data, **options: Any) -> Any:
         """Return the summary of some columns."""

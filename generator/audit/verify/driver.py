@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
@@ -25,13 +26,14 @@ from . import paths
 from .caller import Caller, trying
 from .comparison import Expected, Mismatch, expectations, silent
 from .coverage import by_coverage
+from .floats import InFloats
 from .formulas import FromMoments
 from .guards import around_guard, is_guarded, passes_whole
-from .header import Compiled, compiled_header
+from .loaders import loader_of
 from .rounding import FLOAT_DIGITS, Known
 from .routines import Module, Routine, compare_guard, described
 
-_Own = Routine | FromMoments | Compiled
+_Own = Routine | FromMoments | InFloats
 
 
 @dataclass(frozen=True)
@@ -80,8 +82,8 @@ class Verification:
 def verify(path: str | os.PathLike[str]) -> Verification:
     """Test a generated module against a fresh derivation and the independent oracles.
 
-    This imports the file, or compiles a header and loads it, and so runs whatever code
-    is in it.
+    This runs whatever code is in the file: Python here, C by a compiler, R by Rscript,
+    and SQL in an embedded engine.
 
     Raises
     ------
@@ -96,7 +98,7 @@ def verify(path: str | os.PathLike[str]) -> Verification:
 def outcomes(
     path: Path,
     progress: Progress = lambda text: None,
-    importing: Callable[[str], None] = lambda verb: None,
+    importing: Callable[[str], None] = lambda action: None,
 ) -> Iterator[Outcome]:
     """Yield the outcome of each function. `importing` is told how the file is to run."""
     source = read_text(path, limits.MODULE_BYTES)
@@ -105,22 +107,15 @@ def outcomes(
         functions = planned(spec, None, progress)
         for case in (case for function in functions for case in function.cases):
             case.formula.ring.budget.waive()
-        importing("compiling" if spec.backend == "c" else "importing")
-        module = loaded(source, path, spec, functions)
-    for function in functions:
-        yield outcome_of(module, spec, function, progress)
+        loader = loader_of(spec)
+        importing(loader.action(spec))
+        module = loader.load(source, path, spec, functions)
+    with closing(module):
+        for function in functions:
+            yield outcome_of(module, spec, function, progress)
     for toolkit in spec.include:
         text = "imported but not tested, as its functions have no formula"
         yield Outcome(f"the {toolkit} toolkit", None, text)
-
-
-def loaded(
-    source: str, path: Path, spec: Spec, functions: Sequence[Function]
-) -> Module:
-    """Return a generated file, ready to be called."""
-    if spec.backend == "c":
-        return compiled_header(source, path, functions)
-    return Module.of(source, path)
 
 
 @dataclass(frozen=True)
@@ -157,6 +152,7 @@ def outcome_of(
             )
     complete = all(own.match.passed and own.oracle.passed for own in results)
     summary = _summary(function, results) + paths.caveat(module)
+    summary += f"; run in {module.engine}" if module.engine else ""
     return Outcome(
         function.name, complete or None, summary, tuple(own.oracle for own in results)
     )
@@ -178,10 +174,10 @@ def _tested(module: Module, spec: Spec, function: Function, case: Case) -> _Test
         if any(case is function.cases[end] for end in (0, -1)):
             paths.try_run_time(caller, known)
     match = _match(routine, found)
-    own = None if isinstance(routine, Compiled) else routine
+    own = None if isinstance(routine, InFloats) else routine
     if is_guarded(case) and isinstance(routine, Routine):
         compare_guard(routine, function, case)
-    elif is_guarded(case) and isinstance(routine, (FromMoments, Compiled)):
+    elif is_guarded(case) and isinstance(routine, (FromMoments, InFloats)):
         own = None  # the oracles judge a series, and this one is behind its guard
         if found and not _gets_past_guard(routine, case, found[0].point):
             match = Finding(
@@ -195,8 +191,8 @@ def _tested(module: Module, spec: Spec, function: Function, case: Case) -> _Test
 
 def _own_formula(caller: Caller) -> _Own | None:
     """Return a module's formula in the form that can be run with the least rounding."""
-    if Offers.STREAMS in caller.backend.offers:
-        return Compiled(caller)
+    if Offers.OBJECTS not in caller.backend.offers:
+        return InFloats(caller)
     try:
         if Offers.FROM_MOMENTS in caller.backend.offers:
             return FromMoments(caller)
@@ -205,7 +201,7 @@ def _own_formula(caller: Caller) -> _Own | None:
         return None
 
 
-def _gets_past_guard(formula: FromMoments | Compiled, case: Case, start: Point) -> bool:
+def _gets_past_guard(formula: FromMoments | InFloats, case: Case, start: Point) -> bool:
     """Try a guard each way, and say whether the whole series was ever seen."""
     tried = list(around_guard(case, start))
     for expected in tried:

@@ -4,8 +4,6 @@ import ctypes
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
-from fractions import Fraction
 from functools import reduce
 from pathlib import Path
 from types import ModuleType
@@ -15,16 +13,15 @@ import numpy as np
 
 from ...backends.python.signature import Signature
 from ...codegen.plan import Function
+from ...language.spec import Spec
 from ...native.cache import uncached
 from ...native.header import Entry, exporting
-from .caller import Caller, agree
-from .comparison import Expected
-from .paths.magnitudes import leaves_floats
-from .rounding import Known
 from .routines import Module
 
 
-def compiled_header(source: str, path: Path, functions: Sequence[Function]) -> Module:
+def compiled_header(
+    source: str, path: Path, spec: Spec, functions: Sequence[Function]
+) -> Module:
     """Build a header with the system's compiler, and load it."""
     library, loaded = uncached(exporting(source, functions)), ModuleType(path.stem)
     for function in functions:
@@ -110,32 +107,3 @@ class CFunction:
                 ]
                 self.entry.add(self.entry.merge(summary, summary), *self._data(rows))
             yield summary
-
-
-class Compiled:
-    """A header's formula, which can be run only in floats."""
-
-    rounded = True
-    digits = 12  # of each moment
-
-    def __init__(self, caller: Caller) -> None:
-        self._caller = caller
-
-    def compare(self, expected: Expected) -> None:
-        """Compare its value with that of the derived formula, at the point's own sizes."""
-        caller, point = self._caller, expected.point
-        resample = caller.function.entry.resample
-        data = []
-        for rows, design in zip(point.data, point.designs):
-            times = ((design.N if resample else design.n) or rows.size) // rows.size
-            columns = {
-                name: [Fraction(float(value)) for value in column]
-                for name, column in rows.columns.items()
-            }
-            counts = tuple(count * times for count in rows.counts)
-            data.append(replace(rows, columns=columns, counts=counts))
-        known = Known(caller.case, replace(point, data=data), self.digits)
-        given = caller.distinct(known)
-        result = caller.call(known, given, counts=caller.counts(known))
-        if not (math.isnan(result) and leaves_floats(caller, known, lambda step: True)):
-            agree(result, known)

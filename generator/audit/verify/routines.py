@@ -32,11 +32,18 @@ from .comparison import Expected, Mismatch, compare_value, guarded
 
 @dataclass(frozen=True)
 class Module:
-    """An imported module, with the syntax tree of each function in its file."""
+    """A file's functions, with the syntax tree of each that is in Python.
+
+    Others may run in an `engine`, which is to be let go by `close`. Those that share
+    their moments also share a range, of so many `decades`.
+    """
 
     loaded: ModuleType
     definitions: Mapping[str, ast.FunctionDef]
     release: tuple[int, ...] = release_of("")
+    engine: str = ""
+    close: Callable[[], object] = lambda: None
+    decades: int | None = None
     _compiled: dict[str, tuple[CodeType, bool]] = field(default_factory=dict)
 
     @classmethod

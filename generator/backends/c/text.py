@@ -5,6 +5,8 @@ import textwrap
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from ...codegen.lines import printable
+
 LINE = 96
 _INDENT = " " * 4
 
@@ -67,8 +69,7 @@ def comment(paragraphs: Iterable[str], between: str = "\n//\n") -> str:
     """Return any text as a comment that nothing in it can end or prolong."""
 
     def safe(line: str) -> str:
-        line = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in line)
-        line = re.sub(r"\?(?=\?)", "? ", line)  # ??/ is a backslash
+        line = re.sub(r"\?(?=\?)", "? ", printable(line))  # ??/ is a backslash
         return f"// {line}".rstrip() + " //" * line.rstrip().endswith("\\")
 
     return between.join(

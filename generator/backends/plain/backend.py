@@ -23,7 +23,13 @@ _FOR_BLACK = re.compile(rf".{{{LINE + 1}}}|-\S.*\*\*|\\|[^\n -~]")
 class PlainBackend(PythonBackend):
     """Does while it generates what the run time of the others does on each call."""
 
-    offers = Offers.ARRAYS | Offers.FROM_MOMENTS | Offers.RAISES | Offers.JACKKNIFE
+    offers = (
+        Offers.ARRAYS
+        | Offers.FROM_MOMENTS
+        | Offers.RAISES
+        | Offers.OBJECTS
+        | Offers.JACKKNIFE
+    )
 
     def signature(self, function: Function) -> Signature:
         return signature(function)

@@ -17,6 +17,7 @@ from . import (
     magnitudes,
     missing,
     moments,
+    no_value,
     sizes,
     streams,
     summaries,
@@ -32,6 +33,7 @@ class _Path:
     how: str
     run: Callable[[Caller, Known], None]
     needs: Offers = Offers.NOTHING
+    unless: Offers = Offers.NOTHING
     corrected: bool = False  # modules from before `_CORRECTED` got it wrong
 
 
@@ -45,13 +47,14 @@ _OF_FORMULAS = [
 ]
 _OF_SIZES = [
     _Path("at the smallest size", sizes.smallest, Offers.RAISES),
-    _Path("at the smallest size", streams.smallest, Offers.STREAMS),
+    _Path("at the smallest size", no_value.smallest, unless=Offers.RAISES),
     _Path("at large sizes", sizes.large, Offers.RUN_TIME),
     _Path("at large sizes", sizes.large, Offers.STREAMS),
+    _Path("in each population", sizes.populations, Offers.OMITS),
     _Path("from moments", moments.integer_sizes, Offers.FROM_MOMENTS),
 ]
 _OF_RUN_TIME = [
-    _Path("on other types of number", containers.numbers, Offers.RAISES),
+    _Path("on other types of number", containers.numbers, Offers.OBJECTS),
     _Path("on numbers that are not float64", containers.objects, Offers.RUN_TIME),
     _Path("on other containers", containers.iterables, Offers.RUN_TIME),
     _Path("on tables", containers.tables, Offers.RUN_TIME, corrected=True),
@@ -64,7 +67,9 @@ _OF_RUN_TIME = [
     _Path("on many slices", arrays.many_slices, Offers.ARRAYS),
     _Path("on slices of unequal sizes", arrays.unequal_slices, _NUMPY),
     _Path("with zero counts", missing.zero_counts, Offers.RUN_TIME),
-    _Path("with a value that is not finite", missing.not_finite),
+    _Path("with a value that is not finite", missing.not_finite, unless=Offers.TABLES),
+    _Path("with an infinite value", missing.infinite, Offers.OMITS),
+    _Path("with a missing value", missing.omitted, Offers.OMITS),
     _Path("with nan_policy", missing.policies, _NUMPY),
     _Path("with masks", missing.masks, _NUMPY),
     _Path("on empty summaries", summaries.empty, Offers.RUN_TIME),
@@ -85,7 +90,7 @@ _OF_RUN_TIME = [
     _Path("at a tie", ties.in_each_type, corrected=True),
     _Path("on a small census", sizes.small_census, Offers.RUN_TIME, corrected=True),
     _Path("on bad input", everyday.refusals, Offers.RAISES),
-    _Path("on bad input", streams.bad_arguments, Offers.STREAMS),
+    _Path("on bad input", no_value.bad_arguments, unless=Offers.RAISES),
     _Path("on bad counts", everyday.bad_counts, Offers.RUN_TIME),
 ]
 
@@ -113,9 +118,10 @@ def caveat(module: Module) -> str:
 
 def _try(paths: list[_Path], caller: Caller, known: Known) -> None:
     for path in paths:
-        if path.needs not in caller.backend.offers or (
-            path.corrected and caveat(caller.module)
-        ):
+        offers = caller.backend.offers
+        if path.needs not in offers or path.unless & offers:
+            continue
+        if path.corrected and caveat(caller.module):
             continue
         with trying(path.how):
             path.run(caller, known)

@@ -8,6 +8,7 @@ from unittest import mock
 
 import numpy as np
 
+from ....backends.protocol import Offers
 from ..caller import Caller, Data, agree, agree_nan, each, trying
 from ..comparison import Mismatch
 from ..rounding import Known
@@ -15,7 +16,7 @@ from .sizes import grown
 
 # Past the lengths at which a module changes its way of summing, and past two blocks.
 _LENGTHS = (300, 5_000, 600_000)
-_STDLIB_LENGTH = 2_500
+_ONE_LENGTH = 2_500
 _SLICES = 40_000
 
 
@@ -59,7 +60,8 @@ def agree_all(result: Any, known: Sequence[Known], which: Any) -> None:
 
 def long_vectors(caller: Caller, known: Known) -> None:
     """Pass long arrays, with and without counts."""
-    for length in [_STDLIB_LENGTH] if caller.exact else _LENGTHS:
+    in_blocks = caller.backend.offers & (Offers.ARRAYS | Offers.STREAMS)
+    for length in _LENGTHS if in_blocks else [_ONE_LENGTH]:
         own = lengthened(caller, known, length)
         data = drifting(caller, own)
         with trying(f"of {len(data[0][0]):,} rows"):

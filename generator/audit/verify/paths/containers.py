@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..caller import Caller, agree, each
+from ..ranges import check_in_range
 from ..rounding import Known
 from .arrays import agree_all
 from .magnitudes import changed
@@ -50,7 +51,7 @@ def numbers(caller: Caller, known: Known) -> None:
     ]:
         if own := changed(caller, known, change):
             data = each(partial(np.array, dtype=kind), caller.columns(own))
-            caller.check_in_range(own, data)
+            check_in_range(caller, own, data)
 
 
 def iterables(caller: Caller, known: Known) -> None:

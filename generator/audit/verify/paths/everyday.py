@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ....backends.protocol import Offers
 from ....backends.python.signature import takes_population
 from ..caller import Caller, agree, each, refused
 from ..rounding import Known
@@ -85,7 +86,7 @@ def refusals(caller: Caller, known: Known) -> None:
         caller.refuses(f"{keyword}=nan", known, data, **{keyword: np.nan})
     if isinstance(bound := caller.case.target.options.bound, str):
         caller.refuses("a bound of 0", known, data, **{names.parameters[bound]: 0})
-    if not caller.run_time:
+    if Offers.OBJECTS in caller.backend.offers and not caller.run_time:
         for what, spoil in _BEYOND_FLOATS.items():
             caller.refuses(what, known, each(spoil, data))
 

@@ -12,13 +12,12 @@ import numpy as np
 
 from ....codegen.rows import stays_whole
 from ....language.functions import ELEMENTARY
-from ....language.queries import row_variables
-from ....language.tree import Node, Variable, children, operator_of, walk
+from ....language.tree import Variable, operator_of
 from ...check.quantities import layout_of
-from ...oracles import Rows, real
-from ...oracles.definitions import joint
+from ...oracles import Rows
 from ..caller import Caller, agree, agree_nan, each, trying
 from ..guards import is_guarded
+from ..ranges import check_in_range, leaves_floats
 from ..rounding import Known
 from .arrays import doubled, drifting, lengthened
 from .summaries import parts, revived
@@ -46,24 +45,6 @@ def _past_limits(caller: Caller, known: Known) -> bool:
     )
 
 
-def leaves_floats(caller: Caller, known: Known, chosen: Callable[[Node], bool]) -> bool:
-    """Is a column, or what goes into or out of a `chosen` step of one row, past floats?"""
-    layout, point = layout_of(caller.case.levels()), known.point
-    for sample in range(len(point.data)):
-        nodes = [
-            own
-            for feature in layout.features(sample)
-            for node in walk(feature)
-            if isinstance(node, Variable) or chosen(node)
-            for own in (node, *children(node))
-            if row_variables(own)
-        ]
-        for column in joint(nodes, point.data, point.parameters).columns:
-            if not all(1e-300 < abs(real(value)) < 1e300 for value in column if value):
-                return True
-    return False
-
-
 def _every_way(caller: Caller, known: Known | None, kind: Callable[[Any], Any]) -> None:
     """Pass the rows as an array, with counts, as stored summaries, and many times."""
     if not known:
@@ -71,7 +52,7 @@ def _every_way(caller: Caller, known: Known | None, kind: Callable[[Any], Any]) 
     data = caller.columns(known, kind)
     if not caller.run_time:
         if kind is float:
-            caller.check_in_range(known, data)
+            check_in_range(caller, known, data)
         return
     caller.check(known, data if caller.exact else each(np.array, data))
     distinct = each(lambda own: [*own, kind(0)], caller.distinct(known, kind))

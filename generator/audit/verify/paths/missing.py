@@ -5,6 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from ....language.queries import row_variables
+from ....language.tables import Column
+from ...check.quantities import layout_of
 from ..caller import Caller, Data, agree, agree_nan, each
 from ..rounding import Known
 from .arrays import drifting, lengthened
@@ -41,6 +44,24 @@ def not_finite(caller: Caller, known: Known) -> None:
     keywords = caller.keywords(lengthened(caller, known, 999))
     for summary in spoilt + clean, clean + revived(spoilt):
         agree_nan(caller.callable(summary, **keywords))
+
+
+def infinite(caller: Caller, known: Known) -> None:
+    """Put an infinity in each column that counts, which no function of it may hide."""
+    case, layout = caller.case, layout_of(caller.case.levels())
+    for at, names in enumerate(case.target.samples):
+        used = {v.name for own in layout.features(at) for v in row_variables(own)}
+        for place, name in enumerate(names):
+            column = case.columns.get(name, Column(name))
+            if name in used and column.name and column.text is None:
+                data = caller.columns(known)
+                data[at][place][1] = math.inf
+                agree_nan(caller.call(known, data))
+
+
+def omitted(caller: Caller, known: Known) -> None:
+    """Add a row that lacks a value, and is to be dropped."""
+    caller.check(known, _with_row(caller.columns(known), None), omit=True)
 
 
 def policies(caller: Caller, known: Known) -> None:

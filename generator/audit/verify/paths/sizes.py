@@ -57,6 +57,14 @@ def large(caller: Caller, known: Known) -> None:
             caller.check(own, caller.distinct(own), counts=caller.counts(own))
 
 
+def populations(caller: Caller, known: Known) -> None:
+    """Keep the rows, and try populations from a census to a vast one."""
+    sizes = [rows.size for rows in known.point.data]
+    for own in filter(None, _populations(caller, sizes)):
+        with trying(_named("N", own)):
+            caller.check(caller.known(known, None, own), caller.columns(known))
+
+
 def at_each_size(caller: Caller, known: Known) -> Iterator[tuple[str, Known]]:
     """Yield the value at small and huge sizes, each with its description."""
     for data in _samples(known.point.data):

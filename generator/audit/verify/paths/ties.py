@@ -71,7 +71,7 @@ def _in_each_type(caller: Caller, known: Known) -> None:
     for kind in kinds if caller.run_time else [float]:
         caller.check(known, caller.columns(known, kind))
     floats = caller.columns(known)
-    if Offers.RAISES not in caller.backend.offers:
+    if Offers.OBJECTS not in caller.backend.offers:
         return  # it takes doubles alone
     if all(1e-3 < abs(v) < 1e3 for own in floats for column in own for v in column):
         short = each(lambda column: np.array(column, np.float32), floats)

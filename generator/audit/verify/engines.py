@@ -1,0 +1,116 @@
+"""The embedded engines that `verify` runs SQL in, on a table in memory."""
+
+import sqlite3
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...backends.sql.dialects import Dialect, dialect_named
+from ...errors import import_extra
+from ...language.spec import Spec
+
+Columns = Mapping[str, Any]  # arrays of doubles, in which nan is NULL, or of text
+
+
+def quoted(name: str) -> str:
+    """Return a name as both engines quote it."""
+    return '"' + name.replace('"', '""') + '"'
+
+
+class Engine:
+    """`title` says which it is. Once `open`, it has one table, which `fill` replaces."""
+
+    title: str
+    _connection: Any
+    _table: str
+
+    def open(self, table: Sequence[str], types: Mapping[str, str]) -> None:
+        """Make the table, with columns of these types."""
+        self._connection = self._connected(list(map(quoted, table[:-1])))
+        self._table = ".".join(map(quoted, table))
+        listed = ", ".join(f"{quoted(name)} {kind}" for name, kind in types.items())
+        self._connection.execute(f"CREATE TABLE {self._table} ({listed})")
+
+    def _connected(self, qualifiers: list[str]) -> Any:
+        raise NotImplementedError
+
+    def runnable(self, query: str) -> str:
+        """Return a query as this engine takes it."""
+        return query
+
+    def fill(self, columns: Columns) -> None:
+        """Put these rows in place of the table's."""
+        raise NotImplementedError
+
+    def names(self, query: str) -> list[str]:
+        """Return the names of a query's columns."""
+        cursor = self._connection.execute(query)
+        names = [own[0] for own in cursor.description]
+        cursor.fetchall()
+        return names
+
+    def rows(self, query: str) -> list[tuple[Any, ...]]:
+        """Return a query's result."""
+        return list(self._connection.execute(query).fetchall())
+
+    def close(self) -> None:
+        self._connection.close()
+
+
+class _SQLite(Engine):
+    title = f"SQLite {sqlite3.sqlite_version}"
+
+    def _connected(self, qualifiers: list[str]) -> Any:
+        connection = sqlite3.connect(":memory:", isolation_level=None)
+        for name in qualifiers:
+            if name.lower() not in ('"main"', '"temp"'):
+                connection.execute(f"ATTACH ':memory:' AS {name}")
+        return connection
+
+    def fill(self, columns: Columns) -> None:
+        self._connection.execute(f"DELETE FROM {self._table}")
+        rows = zip(*(column.tolist() for column in columns.values()))
+        marks = ", ".join("?" * len(columns))
+        self._connection.executemany(
+            f"INSERT INTO {self._table} VALUES ({marks})", rows
+        )
+
+
+class _DuckDB(Engine):
+    """It also stands in for the engines that cannot be embedded."""
+
+    def __init__(self, dialect: Dialect) -> None:
+        self._duckdb, self._dialect = import_extra("duckdb", "sql"), dialect
+        self.title = f"DuckDB {self._duckdb.__version__}"
+        if dialect.name != "duckdb":
+            self.title += f", translated from {dialect.title}"
+
+    def _connected(self, qualifiers: list[str]) -> Any:
+        connection = self._duckdb.connect(config={"threads": 1})
+        if qualifiers[1:] and qualifiers[0].lower() != '"memory"':
+            connection.execute(f"ATTACH ':memory:' AS {qualifiers[0]}")
+        if qualifiers:
+            connection.execute(f"CREATE SCHEMA IF NOT EXISTS {'.'.join(qualifiers)}")
+        connection.execute("SET enable_external_access = false")
+        # Planning a long query takes longer than running it on so few rows.
+        connection.execute("PRAGMA disable_optimizer")
+        return connection
+
+    def runnable(self, query: str) -> str:
+        if self._dialect.name == "duckdb":
+            return query
+        sqlglot = import_extra("sqlglot", "sql")
+        return ";".join(sqlglot.transpile(query, self._dialect.name, "duckdb"))
+
+    def fill(self, columns: Columns) -> None:
+        given = {f"c{at}": np.asarray(own) for at, own in enumerate(columns.values())}
+        self._connection.register("lowbias_rows", given)
+        self._connection.execute(f"DELETE FROM {self._table}")
+        self._connection.execute(f"INSERT INTO {self._table} FROM lowbias_rows")
+
+
+def engine_for(spec: Spec) -> Engine:
+    """Return the engine that is nearest to a spec's dialect."""
+    dialect = dialect_named(spec.table_options.dialect)
+    return _SQLite() if dialect.name == "sqlite" else _DuckDB(dialect)

@@ -1,0 +1,92 @@
+"""When a function may say that floats have run out, and so give no number."""
+
+import math
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+
+from ...backends.c.estimator import kernel
+from ...backends.protocol import Offers
+from ...codegen.rows import may_leave_range, row_decades
+from ...codegen.units import Units
+from ...language.queries import row_variables
+from ...language.tree import Node, Variable, children, walk
+from ..check.quantities import layout_of
+from ..oracles import Value, real
+from ..oracles.definitions import joint
+from .caller import Caller, Data, agree
+from .rounding import Known
+
+_EXACT = 2**53  # from here on, a table's number may be an integer that was rounded
+
+
+def check_in_range(caller: Caller, known: Known, data: Data) -> None:
+    """Compare a call with its known value, unless it says that it is out of range."""
+    offers = caller.backend.offers
+    if Offers.OBJECTS in offers:
+        excuses = () if caller.run_time else (FloatingPointError, RuntimeWarning)
+        with warnings.catch_warnings(), suppress(*excuses):
+            warnings.simplefilter("error", RuntimeWarning)
+            caller.check(known, data)
+    elif not math.isnan(result := caller.call(known, data)):
+        agree(result, known)
+    elif (
+        _is_scale_free(caller)
+        if Offers.STREAMS in offers
+        else not out_of_range(caller, known)
+    ):
+        agree(result, known)
+
+
+def _is_scale_free(caller: Caller) -> bool:
+    """Say whether C computes in the data's own unit, and so cannot run out of range."""
+    own = kernel(caller.function, caller.case)
+    features = (f for sample in own.samples for f in sample.features.values())
+    return not (Units.of(own).spreads or any(map(may_leave_range, features)))
+
+
+def out_of_range(caller: Caller, known: Known) -> bool:
+    """Say whether the data are past what a back end that computes in doubles promises."""
+    if leaves_floats(caller, known, lambda step: True):
+        return True
+    if Offers.STREAMS in caller.backend.offers:
+        return False
+    own, point = kernel(caller.function, caller.case), known.point
+    decades = caller.module.decades or Units.of(own).decades
+    table = Offers.TABLES in caller.backend.offers
+    for feature in (f for sample in own.samples for f in sample.features.values()):
+        nodes: list[Node] = [feature, *row_variables(feature)]
+        found = joint(nodes, point.data, point.parameters).columns
+        values, *columns = ([real(value) for value in column] for column in found)
+        inputs = [abs(value) for column in columns for value in column]
+        within = row_decades(feature, always=table) or 308
+        if (
+            _is_past(max(values) - min(values), decades - 1)
+            or _is_past(max(map(abs, values)), decades - 1)
+            or any(_is_past(value, within) for value in inputs)
+            or (table and max(inputs) >= _EXACT)
+        ):
+            return True
+    return False
+
+
+def _is_past(size: Value, decades: int) -> bool:
+    return bool(size and not 10.0**-decades < size < 10.0**decades)
+
+
+def leaves_floats(caller: Caller, known: Known, chosen: Callable[[Node], bool]) -> bool:
+    """Is a column, or what goes into or out of a `chosen` step of one row, past floats?"""
+    layout, point = layout_of(caller.case.levels()), known.point
+    for sample in range(len(point.data)):
+        nodes = [
+            own
+            for feature in layout.features(sample)
+            for node in walk(feature)
+            if isinstance(node, Variable) or chosen(node)
+            for own in (node, *children(node))
+            if row_variables(own)
+        ]
+        for column in joint(nodes, point.data, point.parameters).columns:
+            if not all(1e-300 < abs(real(value)) < 1e300 for value in column if value):
+                return True
+    return False

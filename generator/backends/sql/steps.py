@@ -1,0 +1,101 @@
+"""Named values, sorted into steps: a SELECT cannot use a name that it gives itself."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from ...codegen.program import Names
+from ...language.tree import (
+    Apply,
+    Name,
+    Node,
+    Number,
+    apply,
+    children,
+    operator_of,
+    walk,
+)
+from .printer import repeats
+
+_DEEPEST = 12  # operations within one another; parsers have short stacks
+_OF_TESTS = ("where", "valid", "all")  # a truth value cannot be a double
+_LONGEST = 60  # terms of a sum, which engines hold as a deep tree
+
+
+@dataclass(frozen=True)
+class Step:
+    """One named SELECT, as the template takes it. `hint` is said before its bracket."""
+
+    name: str
+    about: str
+    items: list[str]
+    source: str
+    groups: tuple[str, ...] = ()
+    hint: str = ""
+
+
+def word(name: str) -> str:
+    """Return what can be kept of a name in an identifier that needs no quotes."""
+    return re.sub("[^a-z0-9]+", "_", name.lower()).strip("_")[:20] or "x"
+
+
+class Values:
+    """Gives each distinct value one name, and its parts too where SQL needs that."""
+
+    def __init__(self, names: Names) -> None:
+        self.names = names
+        self.defined: dict[Name, Node] = {}
+        self._known: dict[Node, Name] = {}
+
+    def named(self, hint: str, value: Node) -> Name:
+        """Return the name of a value, which is like `hint` if the value is new."""
+        if isinstance(value, Name):
+            return value
+        if value not in self._known:
+            self._known[value] = self.fresh(hint, self._shallow(hint, value)[0])
+        return self._known[value]
+
+    def fresh(self, hint: str, value: Node) -> Name:
+        """Return a name that no other value shares, even an equal one."""
+        name = Name(self.names.fresh(hint))
+        self.defined[name] = value
+        return name
+
+    def _shallow(self, hint: str, node: Node) -> tuple[Node, int]:
+        """Name the parts that are too long, too deep or printed twice. Return the depth."""
+        if not isinstance(node, Apply):
+            return node, 0
+        part = f"{hint}_#"
+        if node.op in ("+", "*", "and", "or") and len(node.args) > _LONGEST:
+            starts = range(0, len(node.args), _LONGEST)
+            runs = (apply(node.op, *node.args[at : at + _LONGEST]) for at in starts)
+            node = Apply(node.op, tuple(self.named(part, run) for run in runs))
+        args, deepest = [], 0
+        for arg in node.args:
+            if repeats(node) and not isinstance(arg, Number):
+                arg = self.named(part, arg)
+            arg, depth = self._shallow(hint, arg)
+            if (
+                depth >= _DEEPEST
+                and node.op not in _OF_TESTS
+                and operator_of(arg) != "inv"
+            ):
+                arg, depth = self.named(part, arg), 0
+            args.append(arg)
+            deepest = max(deepest, depth)
+        return Apply(node.op, tuple(args)), deepest + 1
+
+    def layers(self, wanted: Iterable[Node]) -> list[dict[Name, Node]]:
+        """Return the values that these need, each as early as it can be."""
+        needed = {part for node in wanted for part in walk(node)}
+        for name in reversed(self.defined):
+            needed.update(walk(self.defined[name]) if name in needed else ())
+        depths: dict[Node, int] = {}
+        layers: list[dict[Name, Node]] = []
+        for name, value in self.defined.items():
+            if name in needed:
+                leaves = (own for own in walk(value) if not children(own))
+                depths[name] = depth = 1 + max(depths.get(own, -1) for own in leaves)
+                layers += [{}] * (depth == len(layers))
+                layers[depth][name] = value
+        return layers

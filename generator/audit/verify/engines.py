@@ -35,24 +35,18 @@ class Engine:
     def _connected(self, qualifiers: list[str]) -> Any:
         raise NotImplementedError
 
-    def runnable(self, query: str) -> str:
-        """Return a query as this engine takes it."""
+    def prepared(self, query: str) -> str:
+        """Return a statement that runs a query."""
         return query
 
     def fill(self, columns: Columns) -> None:
         """Put these rows in place of the table's."""
         raise NotImplementedError
 
-    def names(self, query: str) -> list[str]:
-        """Return the names of a query's columns."""
-        cursor = self._connection.execute(query)
-        names = [own[0] for own in cursor.description]
-        cursor.fetchall()
-        return names
-
-    def rows(self, query: str) -> list[tuple[Any, ...]]:
-        """Return a query's result."""
-        return list(self._connection.execute(query).fetchall())
+    def result(self, statement: str) -> tuple[list[str], list[tuple[Any, ...]]]:
+        """Return the names of the columns, and the rows."""
+        cursor = self._connection.execute(statement)
+        return [own[0] for own in cursor.description], list(cursor.fetchall())
 
     def close(self) -> None:
         self._connection.close()
@@ -97,11 +91,12 @@ class _DuckDB(Engine):
         connection.execute("PRAGMA disable_optimizer")
         return connection
 
-    def runnable(self, query: str) -> str:
-        if self._dialect.name == "duckdb":
-            return query
-        sqlglot = import_extra("sqlglot", "sql")
-        return ";".join(sqlglot.transpile(query, self._dialect.name, "duckdb"))
+    def prepared(self, query: str) -> str:
+        if self._dialect.name != "duckdb":
+            sqlglot = import_extra("sqlglot", "sql")
+            query = ";".join(sqlglot.transpile(query, self._dialect.name, "duckdb"))
+        self._connection.execute(f"PREPARE estimates AS {query}")
+        return "EXECUTE estimates"
 
     def fill(self, columns: Columns) -> None:
         given = {f"c{at}": np.asarray(own) for at, own in enumerate(columns.values())}

@@ -18,7 +18,7 @@ from ...errors import LowbiasError
 from ...language.options import brief
 from ...language.spec import Spec
 from .comparison import Mismatch
-from .engines import Engine, engine_for, quoted
+from .engines import Engine, engine_for
 from .routines import Module, described
 
 _OTHER = -12345.5  # a label of none of the groups or samples that are asked for
@@ -73,8 +73,8 @@ class _Table:
         }
         try:
             engine.open(self.options.table, self._types)
-            self._query = engine.runnable(source).rstrip("; \n")
-            self.results = engine.names(f"SELECT * FROM ({self._query}\n) AS q")
+            self._statement = engine.prepared(source)
+            self.results, _ = engine.result(self._statement)
         except Exception as error:
             raise LowbiasError(f"running it raised {described(error)}") from error
 
@@ -86,8 +86,9 @@ class _Table:
             parts = [np.broadcast_to(own.get(column, empty), n) for n, own in blocks]
             columns[column] = np.concatenate(parts)
         self._engine.fill(columns)
-        wanted = ", ".join(map(quoted, [*self.options.by, "n", name]))
-        return self._engine.rows(f"SELECT {wanted} FROM ({self._query}\n) AS q")
+        _, rows = self._engine.result(self._statement)
+        places = list(map(self.results.index, [*self.options.by, "n", name]))
+        return [[row[at] for at in places] for row in rows]
 
 
 class _SqlFunction:

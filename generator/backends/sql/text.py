@@ -61,8 +61,8 @@ class Writer:
 
     def _kept(self, node: exp.Expr) -> exp.Expr:
         """Keep sqlglot from rewriting what each engine has as it stands."""
-        if isinstance(node, (exp.Greatest, exp.Least)):  # no NULL gets this far unseen
-            node.set("ignore_nulls", self._own.LEAST_GREATEST_IGNORES_NULLS)
+        if isinstance(node, (exp.Greatest, exp.Least)):  # either way with NULL will do
+            node.set("ignore_nulls", self.dialect.name != "sqlite")
         if isinstance(node, exp.Log):
             return exp.Anonymous(this=f"LOG{node.this}", expressions=[node.expression])
         if isinstance(node, exp.DataType) and node.is_type("decimal"):

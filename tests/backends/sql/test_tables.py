@@ -1,0 +1,177 @@
+"""Groups, NULLs, samples, populations, parameters and names, in each real engine."""
+
+import json
+import math
+
+import pytest
+from engines import Database, connected, sql_of
+from pytest import approx
+
+from support import X, exact_estimate
+
+NUMBER = "DOUBLE PRECISION"
+Y = [3, 1, 4, 1, 5]
+ODD = [
+    'a "b"; DROP TABLE data; --',
+    "it\\'s\\",
+    "x\ny /* ",
+    "select",
+    "größe 50%",
+    "$1 :x ?",
+    "{0} {{",
+]
+
+
+def test_a_null_leaves_its_row_out_of_the_targets_that_use_it(db):
+    db.create("x y", [*zip(X, Y), (7, None), (None, 2), (None, 6), (None, None)])
+    [row] = db.rows({"vx": "var(x)", "c": "cov(x, y)", "p": "mean(y > 2 or x > 2)"})
+    assert row == {
+        "n": 6,
+        "vx": approx(exact_estimate("var(x)", {"x": [*X, 7]})),
+        "c": approx(exact_estimate("cov(x, y)", {"x": X, "y": Y})),
+        "p": approx(0.8),
+    }
+    assert db.rows({"c": "cov(x, y)"})[0]["n"] == 5
+
+
+def test_a_null_label_is_a_group_and_so_is_one_without_values(db):
+    labels = [("a", 1), ("a", None), (None, 1), (None, None), ("", 1)]
+    rows = [(*own, x * k) for k, own in enumerate(labels, 1) for x in X]
+    db.create({"g": "TEXT", "h": "INTEGER", "x": NUMBER}, [*rows, ("b", 2, None)])
+    found = db.rows({"v": "var(x)"}, by=["g", "h"])
+    assert list(found[0]) == ["g", "h", "n", "v"]
+    assert {(r["g"], r["h"]): (r["n"], r["v"]) for r in found} == {
+        ("b", 2): (0, None),
+        **{own: (5, approx(32.5 * k * k)) for k, own in enumerate(labels, 1)},
+    }
+
+
+def test_an_empty_table(db):
+    db.create("g x", [])
+    assert db.rows({"f": "sd(x)"}) == [{"n": 0, "f": None}]
+    assert db.by_group("sd(x)") == {}
+
+
+def test_population_sizes_from_a_column(db):
+    sizes = [[50] * 5, [5] * 5, [math.inf] * 5, [50, None, 50, 50, 50], [1e12] * 5]
+    wrong = [[4] * 5, [50.5] * 5, [50, 51, 50, 50, 50], [None] * 5, [0] * 5]
+    rows = [(g, *own) for g, N in enumerate(sizes + wrong) for own in zip(X, N)]
+    db.create({"g": "INTEGER", "x": NUMBER, "N": NUMBER}, rows)
+    for target in "sd(x)", "mean(x)", "cumulant(x, 4)":
+        estimator = {
+            "target": target,
+            "finite": "optional",
+            "variance": target == "sd(x)",
+        }
+        found = db.rows({"f": estimator}, by="g", population_size="N")
+        assert [row["f"] for row in found] == [
+            approx(exact_estimate(target, {"x": X}, None, [N], finite=True), rel=1e-12)
+            for N in (50, 5, None, 50, 10**12)
+        ] + [None] * 5
+        assert found[1].get("f_variance", 0) == 0
+    assert db.by_group("total(x)", {"population_size": 82}, finite=True)[5] == 492
+
+
+def test_a_twin(db):
+    db.create("x", X)
+    [row] = db.rows({"k2": {"target": "var(x)", "variance": True}})
+    assert row == {"n": 5, "k2": 32.5, "k2_variance": approx(5653 / 12)}
+
+
+def test_parameters_are_numbers_or_columns(db):
+    levels = [[3] * 5, [1] * 5, [3, 3, 3, 3, 4], [None] * 5]
+    db.create("g x u", [(g, *own) for g, u in enumerate(levels) for own in zip(X, u)])
+    target = "mean(x > u) + u"
+    assert list(db.by_group(target, parameters=["u"]).values()) == approx(
+        [3.6, 1.8, None, None]
+    )
+    given = {"parameters": {"u": -2, "U": -2, "c": "u"}}
+    found = db.by_group("u * mean(x - U) + c", given, parameters=["u", "U", "c"])
+    assert list(found.values()) == [-13, -15, None, None]
+
+
+@pytest.mark.parametrize(
+    "kind, labels, written",
+    [("TEXT", ["A", "B", "C"], ['"A"', '"B"']), ("INTEGER", [0, -1, 2], ["0", "-1"])],
+)
+def test_samples_from_a_label_column(db, kind, labels, written):
+    a, b, other = labels
+    rows = [(a, x, 40) for x in X] + [(b, y, 9) for y in [*Y, 9, None]]
+    db.create(
+        {"arm": kind, "y": NUMBER, "N": "INTEGER"}, [*rows, (other, 1, 1), (None, 2, 2)]
+    )
+    target = "mean(y[{1}]) / mean(y)[{0}] * n[{0}]".format(*written)
+    estimator = {"target": target, "finite": True, "order": 2}
+    [row] = db.rows({"f": estimator}, samples_by="arm", population_size="N")
+    exact = exact_estimate(
+        "mean(b) / mean(a) * 5",
+        {"a": X, "b": [*Y, 9]},
+        sizes=[40, 9],
+        samples=[["a"], ["b"]],
+        finite=True,
+        order=2,
+    )
+    assert row == {"n": 11, "f": approx(exact, rel=1e-13)}
+
+
+def test_samples_side_by_side_may_differ_in_length(db):
+    db.create("x y", [*zip(X, Y), (None, 9)])
+    keys = {"samples": [["x"], ["y"]]}
+    exact = exact_estimate("sd(x) / mean(y)", {"x": X, "y": [*Y, 9]}, **keys)
+    assert db.value("sd(x) / mean(y)", **keys) == approx(exact)
+
+
+def test_a_comparison_with_text(db):
+    db.create({"s": "TEXT", "x": NUMBER}, [*zip("aabcb", X), (None, 99)])
+    assert db.value('mean(s == "a") + 2 * mean(s != "c")') == approx(2)
+    assert db.value('mean((s == "b") * x)') == approx(19 / 5)
+
+
+@pytest.mark.parametrize("at", range(len(ODD)))
+def test_names_and_text_stay_what_they_are(db, at):
+    table, by, arm, size, result, label, column = ODD[at:] + ODD[:at]
+    column, label = column.replace("\n", " "), label.replace("\n", " ")
+    types = {by: "TEXT", arm: "TEXT", size: NUMBER, column: NUMBER}
+    db.create(types, [("g", own, 5, x) for x in X for own in (label, "other")], table)
+    text = json.dumps(label, ensure_ascii=False)
+    estimator = {
+        "target": f"mean(`{column}`[{text}])",
+        "finite": True,
+        "doc": "\n".join(ODD),
+    }
+    module = {"table": table, "by": by, "samples_by": arm, "population_size": size}
+    found = db.rows({result: estimator}, doc="\r*/\n\\", **module)
+    assert found == [{by: "g", "n": 5, result: 6}]
+
+
+@pytest.mark.parametrize("name", ["inputs", "Sums", "used", "size", "d", "t", "order"])
+def test_no_name_is_mistaken_for_one_of_the_querys_own(db, name):
+    db.create({name: NUMBER, "shift": "TEXT"}, [(x, "a") for x in X], name)
+    found = db.rows(
+        {"m2": f"var(`{name}`)", "2": f"mean(`{name}`)"}, table=name, by="shift"
+    )
+    assert found == [{"shift": "a", "n": 5, "m2": 32.5, "2": 6}]
+
+
+def test_a_table_in_a_schema(db):
+    db.create("x", X, "a.b")
+    schema = "public" if db.dialect == "postgres" else "main"
+    for table in "`a.b`", f"{schema}.`a.b`", [schema, "a.b"]:
+        assert db.value("mean(x)", {"table": table}) == 6
+
+
+def test_a_missing_column_is_the_engines_error(db):
+    db.create("x", X)
+    with pytest.raises(Exception, match="(?i)column"):
+        db.by_group("mean(x)")
+
+
+def test_postgres_need_not_try_each_row_with_each_group(request):
+    db = Database("postgres", connected("postgres", request))
+    db.connection.execute(
+        "CREATE TABLE data AS SELECT k % 500 AS g, random() AS x "
+        "FROM generate_series(1, 20000) AS k; ANALYZE data"
+    )
+    query = sql_of({"f": "sd(x)"}, by="g", dialect="postgres")
+    plan = str(db.run(f"EXPLAIN {query}"))
+    assert "Join" in plan and "Nested Loop" not in plan

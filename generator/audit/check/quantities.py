@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
+from math import prod
 
 from ...algebra.generators import STEPS, Constant, Function, Group, Moment
 from ...algebra.monomials import factors
@@ -16,7 +17,7 @@ from ...language.target import Target
 from ...language.tree import Node, children, whole_number
 from ...notation.layout import Layout
 from ..oracles import Design, Rows, Value, evaluate
-from ..oracles.arithmetic import operate, power, product, total
+from ..oracles.arithmetic import are_exact, operate, power, product, real, total
 from ..oracles.definitions import joint
 from ..oracles.jackknife import jackknife
 from ..oracles.trials import Point, Quantity
@@ -142,9 +143,16 @@ def evaluator(
         return rounded(result) if halves % 2 else result
 
     def value(poly: Poly) -> Value:
-        return total(
-            product([coefficient, *(raised(*pair) for pair in factors(key))])
-            for key, coefficient in poly.items()
-        )
+        in_mpmath = cache(lambda pair: real(raised(*pair)))
+        terms = []
+        for key, coefficient in poly.items():
+            powers = [raised(*pair) for pair in factors(key)]
+            if are_exact(powers):
+                terms.append(prod(powers, start=coefficient))
+            else:
+                terms.append(
+                    prod(map(in_mpmath, factors(key)), start=real(coefficient))
+                )
+        return total(terms)
 
     return value

@@ -3,9 +3,9 @@
 import math
 import numbers
 import operator
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import mpmath
@@ -21,23 +21,57 @@ class Undefined(ArithmeticError):
 
 def real(value: Value) -> Value:
     """Return a number as an mpmath number."""
-    if isinstance(value, numbers.Rational):
-        return mpmath.mpf(int(value.numerator)) / int(value.denominator)
+    if type(value) is mpmath.mpf:
+        return +value  # rounded to the working precision
+    if type(value) is Fraction or isinstance(value, numbers.Rational):
+        return _quotient(int(value.numerator), int(value.denominator), mpmath.mp.prec)
     return mpmath.mpf(value)
+
+
+@lru_cache(1 << 13)  # the same coefficients and chances come up at every point
+def _quotient(numerator: int, denominator: int, bits: int) -> Value:
+    top, up = _odd_part(numerator)
+    bottom, down = _odd_part(denominator)
+    scaled = mpmath.mpf((top, up - down))
+    return scaled if bottom == 1 else scaled / bottom
+
+
+def _odd_part(whole: int) -> tuple[int, int]:
+    """Return m and e of m * 2^e. mpmath finds them in a time that is quadratic in e."""
+    twos = (whole & -whole).bit_length() - 1 if whole else 0
+    return whole >> twos, twos
+
+
+def are_exact(values: Iterable[Value]) -> bool:
+    """Say whether all the values are ints and Fractions."""
+    return all(map(_is_exact, map(type, values)))
+
+
+@cache
+def _is_exact(kind: type) -> bool:
+    return issubclass(kind, (int, Fraction))
 
 
 def alike(values: Iterable[Value]) -> list[Value]:
     """Return the values as they are if all are rational, or else all in mpmath."""
     values = list(values)
-    if all(isinstance(value, (int, Fraction)) for value in values):
-        return values
-    return list(map(real, values))
+    return values if are_exact(values) else list(map(real, values))
 
 
 def total(values: Iterable[Value]) -> Value:
     """Return the sum."""
-    first, *others = alike([Fraction(0), *values])
-    return sum(others, first)
+    values = list(values)
+    if not are_exact(values):
+        first, *others = map(real, values)
+        return sum(others, first)
+    tops, common = over_one_denominator(values)
+    return Fraction(sum(tops), common)
+
+
+def over_one_denominator(values: Sequence[int | Fraction]) -> tuple[list[int], int]:
+    """Return numerators and their denominator, which add up with no gcd at each step."""
+    common = math.lcm(*(value.denominator for value in values))
+    return [own.numerator * (common // own.denominator) for own in values], common
 
 
 def product(values: Iterable[Value]) -> Value:

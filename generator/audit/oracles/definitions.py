@@ -3,9 +3,10 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import cache
+from functools import cache, cached_property
 from itertools import product as combinations
 from math import comb, prod
+from typing import Any
 
 from ...language.functions import MOMENTS, SAMPLING
 from ...language.queries import row_variables, subjects_of
@@ -21,7 +22,17 @@ from ...language.tree import (
     walk,
     whole_number,
 )
-from .arithmetic import Undefined, Value, difference, operate, power, product, total
+from .arithmetic import (
+    Undefined,
+    Value,
+    are_exact,
+    difference,
+    operate,
+    over_one_denominator,
+    power,
+    product,
+    total,
+)
 from .order import coefficient
 from .sampling import Design, Rows, outcomes
 
@@ -61,10 +72,23 @@ class Joint:
     columns: Sequence[Sequence[Value]]
 
     def moment(self, orders: Sequence[int]) -> Value:
-        return total(
-            product([chance, *(v**r for v, r in zip(row, orders) if r)])
-            for chance, *row in zip(self.chances, *self.columns)
-        )
+        used = [(at, r) for at, r in enumerate(orders, 1) if r]
+        if not all(self._whole[at] for at, _ in used):
+            return total(
+                product([chance, *(v**r for v, r in zip(row, orders) if r)])
+                for chance, *row in zip(self.chances, *self.columns)
+            )
+        terms, bottom = self._whole[0]
+        for at, r in used:
+            tops, common = self._whole[at]
+            terms, bottom = [t * v**r for t, v in zip(terms, tops)], bottom * common**r
+        return Fraction(sum(terms), bottom)
+
+    @cached_property
+    def _whole(self) -> list[Any]:
+        """The chances and each rational column, as ints over one denominator."""
+        every = self.chances, *self.columns
+        return [are_exact(own) and over_one_denominator(own) for own in every]
 
     def mean(self, position: int = 0) -> Value:
         return self.moment([0] * position + [1])

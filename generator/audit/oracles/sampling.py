@@ -103,7 +103,8 @@ def expectation(
 
 
 def _falling(value: int | Fraction, length: int) -> Fraction:
-    return Fraction(prod(value - j for j in range(length)))
+    top, bottom = value.as_integer_ratio()
+    return Fraction(prod(range(top, top - length * bottom, -bottom)), bottom**length)
 
 
 def _sequence(counts: Counts, design: Design, drawn: Counts) -> Fraction:

@@ -1,9 +1,21 @@
+import compileall
+import gc
 import json
+import os
+import shutil
+import sys
+from functools import lru_cache
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from lowbias.backends.python import formatting, linker
 from lowbias.cli.main import main
+
+# Each core has a worker already. numpy reads this when it is first imported.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# A worker comes to hold millions of objects, which the collector would walk again and again.
+gc.set_threshold(50_000, 30)
 
 settings.register_profile(
     "seeded",
@@ -14,6 +26,49 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+# These have the longest tests, and a worker that met one last would finish alone.
+FIRST = "tests/test_examples.py", "tests/test_docs.py"
+
+
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: not item.nodeid.startswith(FIRST))
+
+
+def pytest_collection_finish():
+    gc.freeze()  # what is loaded by now stays
+
+
+@pytest.fixture(scope="session", autouse=True)
+def texts():
+    """Link, format and compile a text once. Each test still gets a module of its own."""
+    recent = lru_cache(256)
+    linked = recent(linker.link)
+
+    def link(source, estimators, *, exports):
+        return linked(source, tuple(estimators), exports=exports)
+
+    with pytest.MonkeyPatch.context() as patch:
+        for backend in "plain", "runtime":
+            patch.setattr(f"lowbias.backends.{backend}.backend.link", link)
+        steps = "lowbias.backends.python.backend"
+        patch.setattr(f"{steps}.formatted", recent(formatting.formatted))
+        patch.setattr(f"{steps}.compile", recent(compile), raising=False)
+        yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def bytecode(tmp_path_factory, pytestconfig):
+    """If Python may write no bytecode, give child processes a copy that has some."""
+    with pytest.MonkeyPatch.context() as patch:
+        if sys.dont_write_bytecode:
+            site, root = tmp_path_factory.mktemp("site"), pytestconfig.rootpath
+            shutil.copytree(root / "generator", site / "lowbias")
+            for name in "templates", "generated":
+                shutil.copytree(root / name, site / "lowbias" / name)
+            compileall.compile_dir(site, quiet=2)
+            patch.setenv("PYTHONPATH", str(site), prepend=os.pathsep)
+        yield
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -7,7 +7,7 @@ import select
 import signal
 import subprocess
 import sys
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 
 import pytest
 
@@ -89,13 +89,23 @@ def started(setup, *arguments):
             os.close(ours)
 
 
+@pytest.fixture(scope="module")
+def silent():
+    """Start every command at once, as each waits two seconds to show its progress."""
+    setup = "import lowbias.cli.{} as command; command.run = wait".format
+    with ExitStack() as stack:
+        yield {
+            name: stack.enter_context(started(setup(name), name, *ARGUMENTS[name]))
+            for name in COMMANDS
+        }
+
+
 @pytest.mark.parametrize("name", COMMANDS)
-def test_a_silent_command_shows_progress_until_ctrl_c(name):
-    setup = f"import lowbias.cli.{name} as command; command.run = wait"
-    with started(setup, name, *ARGUMENTS[name]) as terminal:
-        assert terminal.read(rf"\d+ s  lowbias {name}")
-        terminal.child.send_signal(signal.SIGINT)
-        assert terminal.ending() == (130, ["waiting", "lowbias: interrupted", ""])
+def test_a_silent_command_shows_progress_until_ctrl_c(name, silent):
+    terminal = silent[name]
+    assert terminal.read(rf"\d+ s  lowbias {name}")
+    terminal.child.send_signal(signal.SIGINT)
+    assert terminal.ending() == (130, ["waiting", "lowbias: interrupted", ""])
 
 
 @pytest.mark.parametrize("stream", ["stdout", "stderr"])

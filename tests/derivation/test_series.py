@@ -67,15 +67,23 @@ def bias_order(target, order, n, form="S", finite=False, samples=None, degree=No
 @pytest.mark.parametrize("form", "STV")
 @pytest.mark.parametrize("order", range(1, 6))
 def test_order_for_one_sample(order, form, finite):
-    found = bias_order("mean(y) / mean(x)**2", order, 300, form, finite)
-    assert found == pytest.approx(order, abs=0.2)
+    # The sums are those of the oracle's rule, exact to this degree in the counts.
+    target = "mean(y) / mean(x)**2"
+    found = bias_order(target, order, 6000, form, finite, degree=2 * order + 1)
+    assert found == pytest.approx(order, abs=0.1)
+
+
+@pytest.mark.parametrize("finite", [False, True])
+@pytest.mark.parametrize("form", "STV")
+def test_order_for_one_sample_by_the_whole_sum(form, finite):
+    found = bias_order("mean(y) / mean(x)**2", 3, 300, form, finite)
+    assert found == pytest.approx(3, abs=0.2)
 
 
 @pytest.mark.parametrize("finite", [False, True])
 @pytest.mark.parametrize("form", "STV")
 @pytest.mark.parametrize("order", range(1, 6))
 def test_order_for_two_samples(order, form, finite):
-    # The sums are those of the oracle's rule, exact to this degree in the counts.
     target = "1 / (mean(x) + mean(y)**2)"
     found = bias_order(target, order, 6000, form, finite, TWO_SAMPLES, 2 * order + 1)
     assert found == pytest.approx(order, abs=0.1)

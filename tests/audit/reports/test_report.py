@@ -47,8 +47,12 @@ def unformatted():
 def reports(tmp_path_factory, unformatted):
     folder = tmp_path_factory.mktemp("reports")
     (folder / "a_b.toml").write_text(SPEC, encoding="utf-8")
-    for suffix in "html", "md", "tex":
-        assert report(folder / "a_b.toml", folder / f"report.{suffix}")
+    assert (checked := report(folder / "a_b.toml", folder / "report.html"))
+    outcomes = iter(checked.functions * 2)  # the same code need not be verified again
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(driver, "outcome_of", lambda *_: next(outcomes))
+        for suffix in "md", "tex":
+            report(folder / "a_b.toml", folder / f"report.{suffix}")
     return folder
 
 

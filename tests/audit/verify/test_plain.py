@@ -8,6 +8,7 @@ import pytest
 
 from lowbias import report
 from lowbias.audit.verify.driver import outcome_of
+from lowbias.audit.verify.guards import around_guard
 from lowbias.audit.verify.routines import Module
 from lowbias.codegen.header import read_header
 from lowbias.codegen.plan import plan
@@ -65,10 +66,17 @@ NEAR_INVERSE = r"|plug_in < 1|d = x \+|d \+ d"
         ),
     ],
 )
-def test_every_change_is_caught(table, harmless):
-    source = one(table)
+def test_every_change_is_caught(table, harmless, monkeypatch):
+    source, searched = one(table), {}
     spec = read_header(source)
     [function] = plan(spec)
+
+    def search_once(case, start):  # the data come from the spec, not from the mutant
+        if repr(start) not in searched:
+            searched[repr(start)] = list(around_guard(case, start))
+        return searched[repr(start)]
+
+    monkeypatch.setattr("lowbias.audit.verify.driver.around_guard", search_once)
     results = [
         (new, outcome_of(module, spec, function, lambda text: None).passed)
         for new, module in mutants(source)

@@ -65,6 +65,8 @@ def test_a_header(compiler, tmp_path, option, lanes):
 
 
 def test_the_kernels_for_arrays(run_time):
-    options = {"CC": f"gcc {SANITISE}", "ASAN_OPTIONS": "detect_leaks=0"}
+    # Optimising sanitised code is slow, and can only remove accesses. The last -O counts.
+    compiler = f"""sh -c 'gcc "$@" -O0' gcc {SANITISE}"""
+    options = {"CC": compiler, "ASAN_OPTIONS": "detect_leaks=0"}
     environment = os.environ | options | {"LD_PRELOAD": run_time}
     assert run(sys.executable, "-c", ARRAYS, env=environment) == "done\n"

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 from fractions import Fraction
+from functools import cache
 from pathlib import Path
 
 import black
@@ -51,22 +52,29 @@ resample = "without"
 """
 
 
+@cache
+def everything(backend):
+    return module_source(parse_spec(f'module.backend = "{backend}"\n{EVERYTHING}'))
+
+
 @pytest.fixture(scope="module", params=BACKENDS)
 def shipped(request, tmp_path_factory):
     """The path of a module that has every kind of entry."""
     path = tmp_path_factory.mktemp(request.param) / "shipped.py"
-    spec = parse_spec(f'module.backend = "{request.param}"\n{EVERYTHING}')
-    path.write_text(module_source(spec))
+    path.write_text(everything(request.param))
     return path
 
 
-def test_it_passes_the_linters_of_another_project(shipped):
+def test_it_passes_the_linters_of_another_project(tmp_path):
+    files = {f"for_{backend}.py": everything(backend) for backend in BACKENDS}
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
     for tool in (
         "ruff check --isolated --target-version py39",
         "mypy --strict",
         "black --check",
     ):
-        run(sys.executable, "-m", *tool.split(), shipped.name, cwd=shipped.parent)
+        run(sys.executable, "-m", *tool.split(), *files, cwd=tmp_path)
 
 
 def test_it_needs_nothing_of_ours(shipped):
@@ -100,8 +108,7 @@ def python_39():
 
 
 def test_it_runs_on_python_39(tmp_path):
-    spec = parse_spec(f'module.backend = "stdlib"\n{EVERYTHING}')
-    (tmp_path / "shipped.py").write_text(module_source(spec))
+    (tmp_path / "shipped.py").write_text(everything("stdlib"))
     assert "Test passed" in run(
         python_39(), "-m", "doctest", "-v", "shipped.py", cwd=tmp_path
     )

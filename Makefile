@@ -33,6 +33,7 @@ bench: $(VENV)/installed
 	$(BIN)/python benchmarks/native.py
 	$(BIN)/python benchmarks/direct.py
 	$(BIN)/python benchmarks/tables.py
+	$(BIN)/python benchmarks/sql.py
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

@@ -822,10 +822,10 @@ ratio <- function(x, y, na.rm = FALSE, population_size = Inf) {
     return(NA_real_)
   }
 
-  dx <- .lb_deviations(x, 83)
-  dy <- .lb_deviations(y, 83)
-  mean_x <- .lb_mean(x, 83)
-  mean_y <- .lb_mean(y, 83)
+  dx <- .lb_deviations(x, 62)
+  dy <- .lb_deviations(y, 62)
+  mean_x <- .lb_mean(x, 62)
+  mean_y <- .lb_mean(y, 62)
   m11 <- mean(dx * dy)
   m02 <- mean(dy^2)
   m12 <- mean(dx * dy^2)
@@ -875,10 +875,10 @@ ratio_variance <- function(x, y, na.rm = FALSE, population_size = Inf) {
     return(NA_real_)
   }
 
-  dx <- .lb_deviations(x, 41)
-  dy <- .lb_deviations(y, 41)
-  mean_x <- .lb_mean(x, 41)
-  mean_y <- .lb_mean(y, 41)
+  dx <- .lb_deviations(x, 31)
+  dy <- .lb_deviations(y, 31)
+  mean_x <- .lb_mean(x, 31)
+  mean_y <- .lb_mean(y, 31)
   m20 <- mean(dx^2)
   m11 <- mean(dx * dy)
   m02 <- mean(dy^2)

@@ -165,7 +165,7 @@ ranges AS (
   FROM inputs_2
 ),
 
--- An origin near each mean, or NULL if doubles would run out of range or of digits.
+-- An origin near each mean, or NULL if doubles would lack the range or digits.
 origins AS (
   SELECT
     CASE WHEN (high_x_1 - low_x_1 = 0 OR high_x_1 - low_x_1 BETWEEN 1e-31 AND 1e31)

@@ -42,8 +42,8 @@ def run_console(block):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_page(page, tmp_path, monkeypatch):
-    if page.name in ("c.md", "native.md"):
-        program("cc")
+    if needed := {"c.md": "cc", "r.md": "Rscript"}.get(page.name):
+        program(needed)
     for folder in "examples", "generated":
         shutil.copytree(ROOT / folder, tmp_path / folder)
     monkeypatch.chdir(tmp_path)

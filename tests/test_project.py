@@ -8,7 +8,9 @@ from graphlib import TopologicalSorter
 
 import pytest
 
-from lowbias.backends import NAMES
+from lowbias.backends import NAMES, backend_named
+from lowbias.codegen.driver import module_source
+from lowbias.language.spec import parse_spec
 from support import ROOT, X, load, run
 
 LAYERS = """
@@ -86,7 +88,7 @@ def test_every_generated_module_has_its_spec():
 
 
 @pytest.mark.parametrize("route", ["wheel", "git"])
-def test_an_installed_copy_generates_a_module(route, tmp_path):
+def test_an_installed_copy_generates_with_every_back_end(route, tmp_path):
     source, site = tmp_path / "source", tmp_path / "site"
     unwanted = shutil.ignore_patterns(
         ".*", "__pycache__", "*.egg-info", "build", "tests"
@@ -118,20 +120,22 @@ def test_an_installed_copy_generates_a_module(route, tmp_path):
     code = "import lowbias.generated.moments as m; print(m.__file__)"
     assert run(sys.executable, "-c", code, **outside).startswith(str(site))
     command = [sys.executable, site / "bin/lowbias"]
-    run(
-        *command,
-        *"generate --target cumulant(x,4) --name k4 -o k.py".split(),
-        **outside,
-    )
-    plain = "generate --target cumulant(x,4) --name k4 -o p.py --backend plain --tests"
-    run(*command, *plain.split(), **outside)
+    (tmp_path / "specs").mkdir()
+    expected = {}
+    for name in NAMES:
+        spec = f'module.backend = "{name}"\nestimators.k4.target = "cumulant(x, 4)"'
+        (tmp_path / f"specs/{name}.toml").write_text(spec)
+        expected[name + backend_named(name).suffix] = module_source(parse_spec(spec))
+    run(*command, "generate", "specs", **outside)
+    for file, text in expected.items():
+        assert (tmp_path / "specs" / file).read_text() == text
+    run(*command, *"generate specs/plain.toml -o p.py --tests".split(), **outside)
     assert load(tmp_path / "p.py").k4(X) == pytest.approx(892.5)
-    header = "generate --target cumulant(x,4) --name k4 -o k.h --backend c"
-    run(*command, *header.split(), **outside)
-    for path in "generated/classic.h", "templates/native/arrays.c.j2":
-        assert (site / "lowbias" / path).exists()
     run(*command, *"report var(x) -o report.html".split(), **outside)
-    assert load(tmp_path / "k.py").k4(X) == pytest.approx(892.5)
+    for folder in "generated", "templates":
+        for path in (ROOT / folder).rglob("*"):
+            if path.suffix in (".h", ".j2", ".R", ".sql"):
+                assert (site / "lowbias" / path.relative_to(ROOT)).exists()
     for path in (ROOT / "generator").rglob("*"):
         if path.suffix in (".py", ".toml"):
             assert (site / "lowbias" / path.relative_to(ROOT / "generator")).exists()

@@ -126,8 +126,8 @@ class _Walk:
                 before = found.get(axis, _NONE)
                 low, high = found[axis] = before[0] + low, before[1] + high
                 self.reach[axis] = max(self.reach[axis], ceil(max(-low, high)))
-        spans = (span for axis, span in found.items() if axis[0] == "spread")
-        self.highest = max(self.highest, ceil(sum(max(-a, b) for a, b in spans)))
+            spans = (span for axis, span in found.items() if axis[0] == "spread")
+            self.highest = max(self.highest, ceil(sum(max(-a, b) for a, b in spans)))
         return found
 
 

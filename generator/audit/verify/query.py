@@ -4,6 +4,7 @@ A call puts its data in the table as one group, among rows that must not count.
 """
 
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -57,11 +58,12 @@ class _Table:
         query, self.altered = Query(spec, functions), []
         rows, self.decades = query.rows, query.decades
         self.stand_ins = {key: f"lowbias_{own.name}" for key, own in rows.fixed.items()}
-        source = source.replace("\r\n", "\n")
         for key, name in rows.fixed.items():
             item = query.item(name, rows.values.defined[name])
-            self.altered += [item] * (item not in source)
-            source = source.replace(item, query.item(name, Sql(self.stand_ins[key])))
+            pattern = r"\s+".join(map(re.escape, item.split())) + r"\b"
+            stand_in = query.item(name, Sql(self.stand_ins[key]))
+            source, count = re.subn(pattern, stand_in, source)
+            self.altered += [item] * (not count)
         self.text_labels = any(isinstance(label, str) for label in rows.labels)
         self._types = {
             name: (

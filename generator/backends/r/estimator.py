@@ -24,7 +24,7 @@ class Estimator:
         )
         self._allowed = allowed(function, self._names.choices)
         head = f"{function.name} <- function({', '.join(self._names.arguments())}) {{"
-        commas = {match.end(): (0, 0) for match in re.finditer(",", head)}
+        commas = {match.end(): (0, 0) for match in re.finditer(",(?! Inf)", head)}
         self.head = broken(head, commas, LINE, " " * min(head.index("(") + 1, 30))
         self.body = list(_indented([*self._checks(), *self._cases()]))
 

@@ -10,22 +10,22 @@ class Dialect:
     """One engine. Its snippets are in portable SQL, which is PostgreSQL's.
 
     `type_of` gives the name of a value's type, and `floats` lists the names of the
-    floating ones, the longest last. `same` compares labels, so that NULL matches NULL.
-    `number` reads a column. An engine with `hints` is told which steps to keep, and
-    one that `pastes` would otherwise write each step's expressions out in the next. One
-    that `raises` stops at an overflow or an underflow.
+    floating ones, the longest last. `number` reads a column. An engine with `hints` is
+    told which steps to keep, and one that `pastes` would otherwise write each step's
+    expressions out in the next. One that `raises` stops at an overflow or an underflow.
+    One that needs `windows` may join on NULL labels by trying every row with every group.
     """
 
     name: str
     title: str
     floats: tuple[str, ...]
     type_of: str = "TYPEOF({0})"
-    same: str = "{0} IS NOT DISTINCT FROM {1}"
     number: str = "CAST({0} AS DOUBLE PRECISION)"
     infinity: str = "CAST('Infinity' AS DOUBLE PRECISION)"
     log2: str = "LOG2({0})"
     hints: bool = True
     pastes: bool = False
+    windows: bool = False
     raises: bool = False
     case_sensitive: bool = False
     name_bytes: int | None = None
@@ -44,10 +44,9 @@ _DIALECTS = [
         "PostgreSQL",
         ("real", "double precision"),
         type_of="CAST(PG_TYPEOF({0}) AS TEXT)",
-        # It cannot hash on IS NOT DISTINCT FROM, and would try every row with every group.
-        same="ARRAY[{0}] = ARRAY[{1}] AND {0} IS NOT DISTINCT FROM {1}",
         log2="(LN({0}) / LN(2))",
         pastes=True,
+        windows=True,
         raises=True,
         case_sensitive=True,
         name_bytes=63,
@@ -62,6 +61,7 @@ _DIALECTS = [
         "THEN CAST({0} AS DOUBLE PRECISION) END",
         infinity="9e999",
         pastes=True,
+        windows=True,
         columns=2_000,
     ),
     Dialect("spark", "Spark SQL", ("float", "double"), hints=False),

@@ -38,13 +38,13 @@ class Feature:
     def name(self, start: str) -> str:
         return start + self.tag + self.suffix
 
-    def extremes(self) -> list[str]:
-        """Return the items of the first pass."""
-        value = self.value.name
+    def extremes(self, over: str) -> list[str]:
+        """Return the items of the first pass, with `over` after each aggregate."""
+        of = f"({self.value.name}){over}"
         return [
-            f"MIN({value}) AS {self.name('low')}",
-            f"MAX({value}) AS {self.name('high')}",
-            f"SUM({value}) / COUNT({value}) AS {self.name('centre')}",
+            f"MIN{of} AS {self.name('low')}",
+            f"MAX{of} AS {self.name('high')}",
+            f"SUM{of} / COUNT{of} AS {self.name('centre')}",
         ]
 
     def origin(self) -> str:

@@ -20,6 +20,16 @@ from .text import Writer
 
 _COMMENT = 85
 
+_INPUTS = "The rows as doubles. Those that have all of a target's columns are used."
+_RANGES = "The first pass."
+_ORIGINS = (
+    "An origin near each mean, or NULL if doubles would lack the range or digits."
+)
+_DEVIATIONS = "Powers of these lose no digits to a large mean."
+_SUMS = "The second pass: moments about the origin, which is off the mean by the shift."
+_MOMENTS = "Moments about the mean, with divisor n."
+_TERMS = "The formulas. A step can use only what an earlier one has named."
+
 
 class Query:
     """`rows` says what it reads, and `decades` is the narrowest range of any feature."""
@@ -32,6 +42,8 @@ class Query:
         self._estimates = estimates = Estimates(functions, table, self._writer)
         self._inputs = inputs = estimates.inputs
         self._groups = tuple(name.name for name in inputs.rows.groups)
+        self._grouping = f"GROUP BY {', '.join(self._groups)}" * bool(self._groups)
+        self._kept = "MATERIALIZED" * self._dialect.pastes
         self._print = SqlPrinter(
             self._dialect,
             {**inputs.rows.values.defined, **estimates.formulas.defined},
@@ -45,9 +57,10 @@ class Query:
     def text(self) -> str:
         """Return the whole of it."""
         rows = self._rows()
-        passes = list(self._passes(rows[-1].name))
-        results = self._results(passes[-1].name)
-        for steps in rows, [passes[-1], *results]:
+        rows += self._centring(rows[-1].name) if self._inputs.features else []
+        results = [self._sums(rows[-1].name)]
+        results += self._results(results[0].name)
+        for steps in rows, results:
             self._check_width(steps)
         table, quoted = self._table, self._writer.name
         labels = (
@@ -61,7 +74,7 @@ class Query:
                 engine=self._dialect.title,
                 doc=_comment([self._spec.doc] if self._spec.doc.strip() else []),
                 estimators=list(map(_described, self._functions)),
-                steps=[*rows, *passes, *results],
+                steps=[*rows, *results],
                 columns=[self._writer.item(own, 2) for own in columns],
                 groups=range(1, len(self._groups) + 1),
             )
@@ -96,72 +109,61 @@ class Query:
         values = self.rows.values
         table = ".".join(map(self._writer.name, self._table.table))
         source = f"{self._writer.translated(table)} AS {TABLE}"
-        about = (
-            "The rows as doubles. Those that have all of a target's columns are used."
-        )
         layers = values.layers(values.defined)
-        first, *others = self._layered("inputs", about, layers, source)
+        first, *others = self._layered("inputs", _INPUTS, layers, source)
         *early, last = replace(first, items=first.items[1:]), *others
         # Reading them twice is quicker than keeping a copy.
         return [*early, replace(last, hint="NOT MATERIALIZED" * self._dialect.hints)]
 
-    def _passes(self, rows: str) -> Iterator[Step]:
-        inputs, groups = self._inputs, self._groups
-        features, source = inputs.features.values(), rows
+    def _step(
+        self, name: str, about: str, items: list[str], source: str, ending: str = ""
+    ) -> Step:
+        written = list(map(self._writer.item, items))
+        return Step(self._names.fresh(name), about, written, source, ending)
 
-        def step(
-            name: str, about: str, items: list[str], grouped: bool = False
-        ) -> Step:
-            written = list(map(self._writer.item, items))
-            return Step(
-                self._names.fresh(name), about, written, source, groups * grouped
-            )
-
-        if features:
-            extremes = [item for own in features for item in own.extremes()]
-            yield (
-                last := step("ranges", "The first pass.", [*groups, *extremes], True)
-            )
-            source = last.name
-            about = (
-                "An origin near each mean, or NULL if doubles would run out of range or "
-                "of digits."
-            )
-            origins = [own.origin() for own in features]
-            last = step("origins", about, [*groups, *origins])
-            yield replace(last, hint="MATERIALIZED" * self._dialect.pastes)
-            source = self._joined(rows, last.name)
-            kept = [own.name("origin") for own in features if own.has_mean]
-            about = "Powers of these lose no digits to a large mean."
-            deviations = [own.deviation() for own in features]
-            yield (last := step("deviations", about, ["r.*", *kept, *deviations]))
-            source = last.name
-        used = ", ".join(own.used.name for own in inputs.samples.values())
-        count = f"COUNT(COALESCE({used}))" if "," in used else f"COUNT({used})"
-        sums = inputs.moments.sums.defined.items()
-        items = [f"{self._print(value)} AS {name.name}" for name, value in sums]
-        about = "The second pass: moments about the origin, which is off the mean by the shift."
-        yield step("sums", about, [*groups, f"{count} AS n", *items], True)
+    def _centring(self, rows: str) -> Iterator[Step]:
+        """Yield the steps that give each row its deviations."""
+        features = self._inputs.features.values()
+        carried, over, ending = list(self._groups), "", self._grouping
+        if windows := bool(self._groups and self._dialect.windows):
+            carried, over = ["*"], " OVER w"
+            ending = f"WINDOW w AS (PARTITION BY {', '.join(self._groups)})"
+        extremes = [item for own in features for item in own.extremes(over)]
+        ranges = self._step("ranges", _RANGES, [*carried, *extremes], rows, ending)
+        items = [*carried, *(own.origin() for own in features)]
+        origins = self._step("origins", _ORIGINS, items, ranges.name)
+        yield from (ranges, replace(origins, hint=self._kept))
+        source = origins.name
+        if not windows:
+            carried = ["r.*", *(own.name("origin") for own in features if own.has_mean)]
+            source = self._joined(rows, origins.name)
+        items = [*carried, *(own.deviation() for own in features)]
+        yield self._step("deviations", _DEVIATIONS, items, source)
 
     def _joined(self, rows: str, origins: str) -> str:
-        tests = (self._dialect.same.format(f"r.{g}", f"o.{g}") for g in self._groups)
-        if test := " AND ".join(tests):
-            return (
-                f"{rows} AS r\n  JOIN {origins} AS o\n    ON {self._writer.item(test)}"
-            )
-        return f"{rows} AS r\n  CROSS JOIN {origins} AS o"
+        tests = [f"r.{own} IS NOT DISTINCT FROM o.{own}" for own in self._groups]
+        if not tests:
+            return f"{rows} AS r\n  CROSS JOIN {origins} AS o"
+        test = self._writer.item(" AND ".join(tests))
+        return f"{rows} AS r\n  JOIN {origins} AS o\n    ON {test}"
+
+    def _sums(self, source: str) -> Step:
+        used = ", ".join(own.used.name for own in self._inputs.samples.values())
+        count = f"COUNT(COALESCE({used}))" if "," in used else f"COUNT({used})"
+        sums = self._inputs.moments.sums.defined.items()
+        items = [f"{self._print(value)} AS {name.name}" for name, value in sums]
+        items = [*self._groups, f"{count} AS n", *items]
+        return self._step("sums", _SUMS, items, source, self._grouping)
 
     def _results(self, sums: str) -> list[Step]:
-        hint = "MATERIALIZED" * self._dialect.pastes
+        hint = self._kept
         moments: Values = self._inputs.moments.values
-        about = "Moments about the mean, with divisor n."
         steps = self._layered(
-            "moments", about, moments.layers(moments.defined), sums, hint
+            "moments", _MOMENTS, moments.layers(moments.defined), sums, hint
         )
         layers = self._estimates.formulas.layers(self._estimates.results.values())
-        about = "The formulas. A step can use only what an earlier one has named."
         source = steps[-1].name if steps else sums
-        return steps + self._layered("terms", about, layers, source, hint)
+        return steps + self._layered("terms", _TERMS, layers, source, hint)
 
     def _check_width(self, steps: Sequence[Step]) -> None:
         width = sum(len(step.items) for step in steps)

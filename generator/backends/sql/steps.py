@@ -24,13 +24,13 @@ _LONGEST = 60  # terms of a sum, which engines hold as a deep tree
 
 @dataclass(frozen=True)
 class Step:
-    """One named SELECT, as the template takes it. `hint` is said before its bracket."""
+    """One named SELECT, as the template takes it. `hint` stands before its bracket."""
 
     name: str
     about: str
     items: list[str]
     source: str
-    groups: tuple[str, ...] = ()
+    ending: str = ""
     hint: str = ""
 
 

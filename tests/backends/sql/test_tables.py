@@ -2,9 +2,10 @@
 
 import json
 import math
+import re
 
 import pytest
-from engines import Database, connected, sql_of
+from engines import sql_of
 from pytest import approx
 
 from support import X, exact_estimate
@@ -166,12 +167,13 @@ def test_a_missing_column_is_the_engines_error(db):
         db.by_group("mean(x)")
 
 
-def test_postgres_need_not_try_each_row_with_each_group(request):
-    db = Database("postgres", connected("postgres", request))
-    db.connection.execute(
-        "CREATE TABLE data AS SELECT k % 500 AS g, random() AS x "
-        "FROM generate_series(1, 20000) AS k; ANALYZE data"
-    )
-    query = sql_of({"f": "sd(x)"}, by="g", dialect="postgres")
-    plan = str(db.run(f"EXPLAIN {query}"))
-    assert "Join" in plan and "Nested Loop" not in plan
+def test_no_engine_tries_each_row_with_each_group(db):
+    db.create("g x", [(k % 500, k) for k in range(2000)])
+    query = sql_of({"f": "var(x)"}, by="g", dialect=db.dialect)
+    if db.dialect == "sqlite":
+        steps = []
+        db.connection.set_progress_handler(lambda: steps.append(1), 2000)
+        assert len(db.run(query)) == 500 and len(steps) < 500
+    else:
+        plan = str(db.run(f"EXPLAIN {query}")).lower()
+        assert re.search("hash.join|windowagg", plan) and "nested" not in plan

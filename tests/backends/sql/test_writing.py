@@ -225,6 +225,12 @@ def test_verify_finds_a_fault(tmp_path, old, new, said):
     assert not found and said in str(found)
 
 
+def test_verify_takes_any_layout_and_tells_equal_constants_apart(tmp_path):
+    estimator = {"target": "u * mean(x) + U", "parameters": ["u", "U"]}
+    text = sql_of({"f": estimator}, dialect="sqlite", parameters={"u": 2, "U": 2})
+    assert verified(tmp_path, text.replace(") AS ", ")\n\tAS ") + ";\n")
+
+
 def test_verify_names_what_stops_it(tmp_path):
     with pytest.raises(lowbias.LowbiasError, match="running it raised"):
         verified(tmp_path, sql_of({"k4": K4}).replace("FROM ranges", "FROM"))

@@ -9,7 +9,7 @@ from functools import lru_cache
 import pytest
 from hypothesis import HealthCheck, settings
 
-from lowbias.backends.python import formatting, linker
+from lowbias.backends.python import formatting
 from lowbias.cli.main import main
 
 # Each core has a worker already. numpy reads this when it is first imported.
@@ -41,19 +41,10 @@ def pytest_collection_finish():
 
 @pytest.fixture(scope="session", autouse=True)
 def texts():
-    """Link, format and compile a text once. Each test still gets a module of its own."""
-    recent = lru_cache(256)
-    linked = recent(linker.link)
-
-    def link(source, estimators, *, exports):
-        return linked(source, tuple(estimators), exports=exports)
-
+    """Format a text once, as black is slow."""
+    once = lru_cache(256)(formatting.formatted)
     with pytest.MonkeyPatch.context() as patch:
-        for backend in "plain", "runtime":
-            patch.setattr(f"lowbias.backends.{backend}.backend.link", link)
-        steps = "lowbias.backends.python.backend"
-        patch.setattr(f"{steps}.formatted", recent(formatting.formatted))
-        patch.setattr(f"{steps}.compile", recent(compile), raising=False)
+        patch.setattr("lowbias.backends.python.backend.formatted", once)
         yield
 
 

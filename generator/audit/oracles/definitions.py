@@ -73,7 +73,7 @@ class Joint:
 
     def moment(self, orders: Sequence[int]) -> Value:
         used = [(at, r) for at, r in enumerate(orders, 1) if r]
-        if not all(self._whole[at] for at, _ in used):
+        if not (self._whole[0] and all(self._whole[at] for at, _ in used)):
             return total(
                 product([chance, *(v**r for v, r in zip(row, orders) if r)])
                 for chance, *row in zip(self.chances, *self.columns)

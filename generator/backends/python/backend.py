@@ -1,10 +1,13 @@
 """The steps that every back end for Python takes: render, link, format."""
 
+import __future__
+
 import keyword
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from types import ModuleType
+from functools import lru_cache
+from types import CodeType, ModuleType
 
 from ...codegen.plan import Function, Progress
 from ...errors import LowbiasError
@@ -13,6 +16,7 @@ from ...language.spec import Spec
 from ..protocol import Offers
 from .formatting import formatted
 from .signature import Signature
+from .stretches import by_stretches
 
 _AMBIGUOUS = {"I", "l", "O"}  # to ruff
 
@@ -66,6 +70,18 @@ class PythonBackend(ABC):
 def loaded(source: str) -> ModuleType:
     """Run the text of a generated module."""
     module = ModuleType("lowbias.compiled")
-    exec(compile(source, "<lowbias>", "exec"), vars(module))
+
+    def compiled(text: str) -> CodeType:
+        """Carry the first stretch's future import over to the others."""
+        postponed = vars(module).get("annotations") is __future__.annotations
+        return _code(text, postponed * __future__.annotations.compiler_flag)
+
+    for code in by_stretches(compiled, source):
+        exec(code, vars(module))
     vars(module)["__source__"] = source  # for processes that need the module too
     return module
+
+
+@lru_cache(1 << 9)
+def _code(text: str, flags: int) -> CodeType:
+    return compile(text, "<lowbias>", "exec", flags)

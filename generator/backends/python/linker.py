@@ -6,8 +6,11 @@ import sys
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
+from itertools import chain
 
 from ...errors import LowbiasError
+from .stretches import by_stretches
 
 
 @dataclass(frozen=True)
@@ -19,21 +22,17 @@ class _Piece:
     uses: frozenset[str]
 
 
+_Statement = _Piece | ast.Import | ast.ImportFrom
+
+
 def link(source: str, estimators: Sequence[str], *, exports: bool) -> str:
     """Return the module with only what its public names and `estimators` need.
 
     With `exports`, it lists the public names as `__all__`.
     """
-    docstring, *body = ast.parse(source).body
-    lines = source.split("\n")
-    imports, pieces, start = [], [], docstring.end_lineno
-    for node in body:
-        if isinstance(node, (ast.Import, ast.ImportFrom)):
-            imports.append(node)
-        else:
-            text = "\n".join(lines[start : node.end_lineno])
-            pieces.append(_Piece(text, _defined(node), _used(node)))
-        start = node.end_lineno
+    statements = list(chain.from_iterable(by_stretches(_statements, source)))
+    imports = [own for own in statements if not isinstance(own, _Piece)]
+    docstring, *pieces = (own for own in statements if isinstance(own, _Piece))
     imported = {alias.asname or alias.name for node in imports for alias in node.names}
     _check_names(estimators, pieces, imported)
 
@@ -46,7 +45,7 @@ def link(source: str, estimators: Sequence[str], *, exports: bool) -> str:
             pending += uses.get(name, ())
     return "\n".join(
         [
-            *lines[: docstring.end_lineno],
+            docstring.text,
             *_import_lines(imports, needed),
             *["", f"__all__ = {public}"] * exports,
             *(piece.text for piece in pieces if piece.defines in needed),
@@ -55,8 +54,24 @@ def link(source: str, estimators: Sequence[str], *, exports: bool) -> str:
     )
 
 
+@lru_cache(1 << 9)
+def _statements(text: str) -> tuple[_Statement, ...]:
+    found: list[_Statement] = []
+    lines, start = text.split("\n"), 0
+    for node in ast.parse(text).body:
+        if isinstance(node, (ast.Import, ast.ImportFrom)):
+            found.append(node)
+        else:
+            own = "\n".join(lines[start : node.end_lineno])
+            found.append(_Piece(own, _defined(node), _used(node)))
+        start = node.end_lineno or 0
+    return tuple(found)
+
+
 def _defined(node: ast.stmt) -> str:
     match node:
+        case ast.Expr(ast.Constant(str())):
+            return "__doc__"
         case ast.FunctionDef(name) | ast.ClassDef(name):
             return name
         case ast.Assign([ast.Name(name)]) | ast.AnnAssign(ast.Name(name)):

@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 import lowbias
-from lowbias.audit.verify.driver import loaded
+from lowbias.audit.verify.header import compiled_header
 from lowbias.codegen.header import read_header
 from lowbias.codegen.plan import plan
 from support import X, generated, needs_compiler
@@ -43,7 +43,7 @@ def header():
     spec = "".join(f"estimators.{k}.target = '{v}'\n" for k, v in TARGETS.items())
     source = generated(spec, "c")
     spec = read_header(source)
-    return loaded(source, Path("own.h"), spec, plan(spec)).loaded
+    return compiled_header(source, Path("own.h"), spec, plan(spec)).loaded
 
 
 @cache

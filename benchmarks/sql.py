@@ -69,7 +69,9 @@ def check_edges(spark):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--spark", action="store_true", help="needs pyspark, and Java 17 or later")
+    parser.add_argument(
+        "--spark", action="store_true", help="needs pyspark, and Java 17 or later"
+    )
     with_spark = parser.parse_args().spark
     db = duckdb.connect()
     db.execute(

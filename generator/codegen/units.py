@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from math import ceil
 
+from ..errors import LowbiasError
 from ..language.tree import (
     COMPARISONS,
     Name,
@@ -33,6 +34,12 @@ DECADES = 250  # of a double's 308; the rest are for sizes and coefficients
 
 _NONE: _Span = (0, 0)
 _POWERS: dict[str, Fraction | int] = {"inv": -1, "sqrt": Fraction(1, 2)}
+
+
+def check_double(coefficient: Fraction) -> None:
+    """Refuse a positive constant that a double cannot hold."""
+    if coefficient >= 2**1023 or 0 < coefficient < Fraction(1, 2**1022):
+        raise LowbiasError("a coefficient is past a double: use the stdlib back end")
 
 
 @dataclass(frozen=True)

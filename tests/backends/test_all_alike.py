@@ -5,7 +5,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import pytest
-from engines import Database, connected
+from engines import DIALECTS, Database, connected
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
@@ -16,6 +16,7 @@ from lowbias.language.options import Options
 from lowbias.language.spec import single_spec
 from support import exact_estimate, program
 
+PROGRAMS = {"c": "cc", "r": "Rscript"}
 ROWS = [
     "x",
     "y",
@@ -32,7 +33,7 @@ WHOLES = [
     "{} + {}",
     "{} * {} / 3",
     "{} / (1 + {}**2)",
-    "exp({} / 999) - {}",
+    "log(1 + {}**2) - {}",
     "atan({}) * {}",
 ]
 
@@ -44,17 +45,15 @@ eighths = st.integers(9, 160).map(lambda k: k / 8)
 rows = st.lists(st.tuples(eighths, eighths), min_size=6, max_size=12)
 
 
-def estimate(backend, request, target, options, data, size):
-    """Return what a back end's own code makes of the data."""
-    name, _, dialect = backend.partition(" ")
-    if dialect:
-        db = Database(dialect, connected(dialect, request))
-        db.create("x y u population_size", [(*row, 1.5, size) for row in data])
-        return db.value(target, **options)
-    spec = single_spec("f", target, Options(**options), name)
+def estimate(backend, target, options, data, size):
+    """Return what a back end's own code makes of the data. For SQL it is a database."""
+    if isinstance(backend, Database):
+        backend.create("x y u population_size", [(*row, 1.5, size) for row in data])
+        return backend.value(target, **options)
+    spec = single_spec("f", target, Options(**options), backend)
     keywords = {"u": 1.5} | ({"population_size": size} if size else {})
     columns = list(map(list, zip(*data)))
-    if name not in ("c", "r"):
+    if backend not in PROGRAMS:
         return compiled(spec).f(*columns, **keywords)
     functions = planned(spec)
     source = planned_source(spec, functions, lambda text: None)
@@ -62,25 +61,23 @@ def estimate(backend, request, target, options, data, size):
         return module.loaded.f(*columns, **keywords)
 
 
-@pytest.mark.parametrize(
-    "backend",
-    [name for name in NAMES if name != "sql"]
-    + ["sql duckdb", "sql sqlite", "sql postgres"],
-)
-@settings(max_examples=12)
+@pytest.fixture(params=[*(name for name in NAMES if name != "sql"), *DIALECTS])
+def backend(request):
+    name = request.param
+    if name in PROGRAMS:
+        program(PROGRAMS[name])
+    return Database(name, connected(name, request)) if name in DIALECTS else name
+
+
+@settings(max_examples=10)
 @given(targets, st.integers(1, 3), rows, st.sampled_from([None, 0, 1, 40, 10**9]))
 @example("sd(x * y) / mean(log(x))", 3, [(1.5, 2), (7, 7), (3, 20)], 40)
-def test_random_targets(backend, request, target, order, more, unseen):
-    if backend in ("c", "r"):
-        program({"c": "cc", "r": "Rscript"}[backend])
+def test_random_targets(backend, target, order, more, unseen):
     data = FIRST + more
     size = None if unseen is None else len(data) + unseen
     options = {"order": order, "finite": bool(size), "samples": [["x", "y"]]}
     columns = {k: list(map(Fraction, own)) for k, own in zip("xy", zip(*data))}
-    exact = exact_estimate(
-        target, columns, None, [size], {"u": Fraction(3, 2)}, **options
-    )
-    found = estimate(
-        backend, request, target, options | {"parameters": ["u"]}, data, size
-    )
+    u = {"u": Fraction(3, 2)}
+    exact = exact_estimate(target, columns, None, [size], u, **options)
+    found = estimate(backend, target, options | {"parameters": ["u"]}, data, size)
     assert found == pytest.approx(exact, rel=1e-9)

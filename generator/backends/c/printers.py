@@ -5,7 +5,7 @@ from fractions import Fraction
 from functools import reduce
 
 from ...codegen.rows import hidden_by_conditions
-from ...errors import LowbiasError
+from ...codegen.units import check_double
 from ...language.printer import ATOM, OR, PRODUCT, SIGN, SUM, Printed, Printer, decimal
 from ...language.tree import (
     COMPARISONS,
@@ -40,10 +40,7 @@ class _CPrinter(Printer):
         return super().printed(node)
 
     def number(self, value: Fraction) -> Printed:
-        if value >= 2**1023 or 0 < value < Fraction(1, 2**1022):
-            raise LowbiasError(
-                "a coefficient is past a double: use the stdlib back end"
-            )
+        check_double(value)
         if decimal(value) or max(value.numerator, value.denominator) >= 2**53:
             return repr(float(value)), ATOM
         return f"{value.numerator}.0 / {value.denominator}", PRODUCT

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from ...codegen.lines import broken
-from ...errors import LowbiasError
+from ...codegen.units import check_double
 from ...language.printer import ATOM, OR, POWER, SUM, Printed, Printer
 from ...language.tree import (
     COMPARISONS,
@@ -55,10 +55,7 @@ class RPrinter(Printer):
         return self._columns[name]
 
     def number(self, value: Fraction) -> Printed:
-        if value >= 2**1023 or 0 < value < Fraction(1, 2**1022):
-            raise LowbiasError(
-                "a coefficient is past a double: use the stdlib back end"
-            )
+        check_double(value)
         if max(value.numerator, value.denominator) >= 2**53:
             return repr(float(value)), ATOM
         return super().number(value)

@@ -8,6 +8,7 @@ from ...codegen.plan import Case
 from ...codegen.program import Load, Names
 from ...codegen.units import Units
 from ...errors import LowbiasError
+from ...language.queries import row_variables
 from ...language.table_options import TableOptions
 from ...language.tree import Name, Node, Variable, apply, number
 from ...utilities import limits
@@ -109,7 +110,9 @@ class Inputs:
             column = case.columns[tree.name] if isinstance(tree, Variable) else None
             short = word(column.name).replace("_", "") if column else symbol
             tag = f"_{self._tags[subset].fresh(short)}" * self._tagged
-            own = subset.label is None and len(subset.columns) == 1
+            # It is NULL by itself outside the subset, if it reads all that decides that.
+            read = {case.columns[v.name].name for v in row_variables(tree)}
+            own = subset.label is None and read >= set(subset.columns)
             value = self.rows.feature(
                 f"value{tag}{sample.suffix}",
                 tree,

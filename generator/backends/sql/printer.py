@@ -15,7 +15,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
-from ...errors import LowbiasError
+from ...codegen.units import check_double
 from ...language.printer import (
     AND,
     ATOM,
@@ -114,10 +114,7 @@ class SqlPrinter(Printer):
         return super().printed(node)
 
     def number(self, value: Fraction) -> Printed:
-        if value >= 2**1023 or 0 < value < Fraction(1, 2**1022):
-            raise LowbiasError(
-                "a coefficient is past a double: use the stdlib back end"
-            )
+        check_double(value)
         if value.denominator == 1 and value < 2**31:
             return str(value), ATOM
         if decimal(value) or max(value.numerator, value.denominator) >= 2**53:

@@ -142,7 +142,7 @@ def test_a_name_that_would_break_the_file_is_refused(name, reason):
     [
         'target = "cumulant(x, r)"\nfamily = { name = "r", range = [1, 2] }\nvariance = true',
         'target = "cumulant_product(x, p)"\nfamily = { name = "p", partitions = 2 }',
-        'target = "cumulant(v, o)"\nfamily = { name = "o", vectors = [1, 1], data = "v" }',
+        'target = "central(v, o)"\nfamily = { name = "o", vectors = [1, 1], data = "v" }',
         'target = "sampling_var(mean(x))"\nresample = "without"',
         'target = "mean(x)"\nedgeworth = "limit"\norder = 2',
         'target = "sd(x) / mean(y)"\nsamples = [["x"], ["y"]]\nfinite = "optional"\n'

@@ -2,12 +2,16 @@
 
 import json
 import math
+import random
 import re
+import warnings
 
+import polars as pl
 import pytest
 from engines import sql_of
 from pytest import approx
 
+import lowbias
 from support import X, exact_estimate
 
 NUMBER = "DOUBLE PRECISION"
@@ -33,6 +37,33 @@ def test_a_null_leaves_its_row_out_of_the_targets_that_use_it(db):
         "p": approx(0.8),
     }
     assert db.rows({"c": "cov(x, y)"})[0]["n"] == 5
+
+
+@pytest.mark.parametrize(
+    "target, keys",
+    [
+        ("total(x) / total(1) + total(x * y)", {}),
+        ("total(x) - total(2)", {}),
+        ('mean(x / y) * mean(s == "a") + mean(y**2)', {}),
+        ('sd(x["a"]) * n["b"] / N["b"]', {"samples_by": "s"}),
+        ('corr(x, y)["a"] - mean(log(y))["b"]', {"samples_by": "s"}),
+    ],
+)
+def test_a_table_with_gaps_gives_what_estimate_gives(db, target, keys):
+    draw = random.Random(0)
+    rows = [
+        (k % 2, draw.choice(["a", "b", "a", "b", None]), 90)
+        + tuple(draw.choice([None, *range(1, 9)]) for _ in "xy")
+        for k in range(80)
+    ]
+    types = dict.fromkeys(["g", "s", "size", "x", "y"], "INTEGER") | {"s": "TEXT"}
+    db.create(types, rows)
+    keys = {"by": "g", "population_size": "size", **keys}
+    found = db.rows({"f": {"target": target, "finite": True, "order": 2}}, **keys)
+    table = pl.DataFrame(rows, list(types), orient="row")
+    with warnings.catch_warnings(action="ignore"):  # of the rows that it drops
+        expected = lowbias.estimate(table, target, order=2, **keys).sort("group")
+    assert [row["f"] for row in found] == approx(list(expected["estimate"]), rel=1e-12)
 
 
 def test_a_null_label_is_a_group_and_so_is_one_without_values(db):

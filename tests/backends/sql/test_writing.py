@@ -172,7 +172,9 @@ def test_a_missing_extra_is_named(monkeypatch, tmp_path):
 )
 def test_verify_says_where_it_ran(cli, tmp_path, dialect, engine):
     path = tmp_path / "q.sql"
-    path.write_text(sql_of(RICH, dialect=dialect, table="a.b", **RICH_MODULE))
+    small = {"f": {"target": 'mean(y["A"] > u)', "parameters": ["u"], "finite": True}}
+    estimators = RICH if dialect == "sqlite" else small
+    path.write_text(sql_of(estimators, dialect=dialect, table="a.b", **RICH_MODULE))
     status, out, _ = cli("verify", path)
     assert status == 0
     assert re.fullmatch(

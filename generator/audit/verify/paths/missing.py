@@ -1,13 +1,14 @@
 """Rows that must not count, and rows that must spoil the result."""
 
 import math
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
+from ....backends.r.body import kernel
 from ....language.queries import row_variables
 from ....language.tables import Column
-from ...check.quantities import layout_of
 from ..caller import Caller, Data, agree, agree_nan, each
 from ..rounding import Known
 from .arrays import drifting, lengthened
@@ -48,9 +49,16 @@ def not_finite(caller: Caller, known: Known) -> None:
 
 def infinite(caller: Caller, known: Known) -> None:
     """Put an infinity in each column that counts, which no function of it may hide."""
-    case, layout = caller.case, layout_of(caller.case.levels())
+    case, program = caller.case, kernel(caller.function, caller.case)
+    used = {
+        variable.name
+        for load in program.loads("mean", "central").values()
+        for feature in compress(
+            program.samples[load.sample].features.values(), load.key
+        )
+        for variable in row_variables(feature)
+    }
     for at, names in enumerate(case.target.samples):
-        used = {v.name for own in layout.features(at) for v in row_variables(own)}
         for place, name in enumerate(names):
             column = case.columns.get(name, Column(name))
             if name in used and column.name and column.text is None:

@@ -1,6 +1,5 @@
 """The embedded engines that `verify` runs SQL in, on a table in memory."""
 
-import sqlite3
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -53,10 +52,13 @@ class Engine:
 
 
 class _SQLite(Engine):
-    title = f"SQLite {sqlite3.sqlite_version}"
+    def __init__(self) -> None:
+        import sqlite3  # only now: Python can be built without it
+
+        self._connect, self.title = sqlite3.connect, f"SQLite {sqlite3.sqlite_version}"
 
     def _connected(self, qualifiers: list[str]) -> Any:
-        connection = sqlite3.connect(":memory:", isolation_level=None)
+        connection = self._connect(":memory:", isolation_level=None)
         for name in qualifiers:
             if name.lower() not in ('"main"', '"temp"'):
                 connection.execute(f"ATTACH ':memory:' AS {name}")

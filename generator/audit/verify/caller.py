@@ -8,9 +8,11 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
+from ...backends.c.estimator import kernel
 from ...backends.protocol import Backend, Offers
 from ...backends.python.backend import PythonBackend
 from ...backends.python.signature import Signature, takes_population
+from ...codegen.kernel import Kernel
 from ...codegen.plan import Case, Function
 from ..oracles import Design, Rows
 from ..oracles.evidence import shown
@@ -158,6 +160,11 @@ class Caller(Arguments):
     @property
     def callable(self) -> Any:
         return getattr(self.module.loaded, self.function.name)
+
+    @cached_property
+    def kernel(self) -> Kernel:
+        """The formula as C has it, whose inputs and powers R and SQL share."""
+        return kernel(self.function, self.case)
 
     def call(self, known: Known, data: Data, **options: Any) -> Any:
         """Call the function on some columns. `counts` has an entry for each sample."""

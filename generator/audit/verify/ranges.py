@@ -5,7 +5,6 @@ import warnings
 from collections.abc import Callable
 from contextlib import suppress
 
-from ...backends.c.estimator import kernel
 from ...backends.protocol import Offers
 from ...codegen.rows import may_leave_range, row_decades
 from ...codegen.units import Units
@@ -40,7 +39,7 @@ def check_in_range(caller: Caller, known: Known, data: Data) -> None:
 
 def _is_scale_free(caller: Caller) -> bool:
     """Say whether C computes in the data's own unit, and so cannot run out of range."""
-    own = kernel(caller.function, caller.case)
+    own = caller.kernel
     features = (f for sample in own.samples for f in sample.features.values())
     return not (Units.of(own).spreads or any(map(may_leave_range, features)))
 
@@ -51,7 +50,7 @@ def out_of_range(caller: Caller, known: Known) -> bool:
         return True
     if Offers.STREAMS in caller.backend.offers:
         return False
-    own, point = kernel(caller.function, caller.case), known.point
+    own, point = caller.kernel, known.point
     decades = caller.module.decades or Units.of(own).decades
     table = Offers.TABLES in caller.backend.offers
     for feature in (f for sample in own.samples for f in sample.features.values()):

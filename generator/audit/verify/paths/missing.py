@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from ....backends.r.body import kernel
 from ....language.queries import row_variables
 from ....language.tables import Column
 from ..caller import Caller, Data, agree, agree_nan, each
@@ -49,7 +48,7 @@ def not_finite(caller: Caller, known: Known) -> None:
 
 def infinite(caller: Caller, known: Known) -> None:
     """Put an infinity in each column that counts, which no function of it may hide."""
-    case, program = caller.case, kernel(caller.function, caller.case)
+    case, program = caller.case, caller.kernel
     used = {
         variable.name
         for load in program.loads("mean", "central").values()

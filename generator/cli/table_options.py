@@ -3,8 +3,7 @@
 import argparse
 from typing import Any
 
-from ..errors import LowbiasError
-from .values import column, listed, number, population_size
+from .values import column, listed, number, population_size, set_once
 
 
 def add_table_options(parser: argparse.ArgumentParser) -> None:
@@ -51,6 +50,5 @@ def _values(texts: list[str]) -> dict[str, float | str]:
     for item in (item for text in texts for item in listed(text) if "=" in item):
         name, _, text = item.partition("=")
         value = column(text) if (found := number(text)) is None else found
-        if values.setdefault(column(name), value) != value:
-            raise LowbiasError(f"--parameter {name} is given twice")
+        set_once(values, name, value)
     return values

@@ -2,8 +2,10 @@
 
 import math
 import re
+from typing import Any
 
 from ..errors import LowbiasError
+from ..language.options import is_population_size
 
 
 def column(text: str) -> str:
@@ -26,9 +28,14 @@ def parameter_values(texts: list[str]) -> dict[str, float]:
             raise LowbiasError(
                 f"--parameter {item!r} needs a name and a number, as in u=3.5"
             )
-        if values.setdefault(column(name), found) != found:
-            raise LowbiasError(f"--parameter {name} is given twice")
+        set_once(values, name, found)
     return values
+
+
+def set_once(values: dict[str, Any], name: str, value: float | str) -> None:
+    """Give a parameter a value, unless it has another."""
+    if values.setdefault(column(name), value) != value:
+        raise LowbiasError(f"--parameter {name} is given twice")
 
 
 def population_size(text: str) -> float | str:
@@ -36,7 +43,7 @@ def population_size(text: str) -> float | str:
     found = number(text)
     if found is None:
         return column(text)
-    if found != math.inf and not (1 <= found < 1e300 and found == int(found)):
+    if not is_population_size(found):
         raise LowbiasError(
             f"--population-size {text.strip()} is not a positive whole number. "
             "Commas separate the sizes of samples, not thousands."

@@ -51,10 +51,10 @@ def planned(
 ) -> list[Function]:
     """Let the back end refuse a spec at once, and then `plan` it."""
     table = spec.table_options if _reads_table(spec) else None
-    for key in () if table else spec.table_keys:
+    if spec.table_keys and not table:
         raise LowbiasError(
-            f"{key} is for a back end that reads a table, as sql does and "
-            f"{spec.backend} does not"
+            f"{spec.table_keys[0]} is for a back end that reads a table, as sql does "
+            f"and {spec.backend} does not"
         )
     backend_named(spec.backend).check(spec)
     functions = plan(spec, known, progress, table)

@@ -149,6 +149,6 @@ def _witnesses(sections: Sequence[Section]) -> list[Name]:
     found: dict[tuple[int, int], Name] = {}
     for statement in (s for section in sections for s in section.statements):
         if isinstance(load := statement.value, Load):
-            for feature in (at for at, order in enumerate(load.key) if order):
-                found.setdefault((load.sample, feature), Name(statement.name))
+            for feature in load.orders:
+                found.setdefault(feature, Name(statement.name))
     return list(dict.fromkeys(found.values()))

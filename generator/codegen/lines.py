@@ -3,6 +3,8 @@
 import textwrap
 from collections.abc import Iterable, Mapping
 
+from ..utilities.text import printable
+
 _DEEPEST = 6  # of the levels that indent a line
 
 Breaks = Mapping[int, tuple[int, int]]  # a space's depth in brackets, and its rank
@@ -21,11 +23,6 @@ def broken(code: str, breaks: Breaks, width: int, indent: str = "  ") -> list[st
         margin = indent + "  " * min(breaks[end][0], _DEEPEST)
         start, places = end + 1, places[places.index(end) + 1 :]
     return [*lines, margin + code[start:]]
-
-
-def printable(text: str) -> str:
-    """Return text with nothing in it that could end a line or hide what follows."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
 def filled(paragraphs: Iterable[str], width: int) -> list[str]:

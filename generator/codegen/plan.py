@@ -61,6 +61,11 @@ class Function:
     cases: tuple[Case, ...]
     twin: bool = False
 
+    @property
+    def takes_population(self) -> bool:
+        """Whether a caller gives it a population size. A resample's is the data's."""
+        return self.entry.options.finite and not self.entry.resample
+
     def default_cases(self) -> list[Case]:
         """Return the cases of the order that a caller gets without asking."""
         offered, default = self.entry.orders, self.entry.options.order

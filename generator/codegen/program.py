@@ -61,6 +61,11 @@ class Load(Node):
     key: tuple[int, ...] = ()
 
     @property
+    def orders(self) -> dict[tuple[int, int], int]:
+        """The order of each feature that it involves, by sample and place there."""
+        return {(self.sample, at): k for at, k in enumerate(self.key) if k}
+
+    @property
     def rank(self) -> tuple[int, ...]:
         """Its place in a list of moments: by sample, and the lowest first."""
         return self.sample, sum(self.key), *(-order for order in self.key)

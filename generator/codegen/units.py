@@ -141,9 +141,8 @@ class _Walk:
 def _loaded(load: Load) -> list[_Powers]:
     kinds = ("spread", "mean") if load.what == "mean" else ("spread",)
     return [
-        {(kind, (load.sample, at)): (k, k) for kind in kinds}
-        for at, k in enumerate(load.key)
-        if k
+        {(kind, feature): (k, k) for kind in kinds}
+        for feature, k in load.orders.items()
     ]
 
 

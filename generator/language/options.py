@@ -118,6 +118,11 @@ def check_confidence(level: Any) -> float:
     return value
 
 
+def is_population_size(number: float) -> bool:
+    """Say whether a number is positive and whole, or infinite."""
+    return number == math.inf or (1 <= number < 1e300 and number == int(number))
+
+
 def check_flag(name: str, value: Any) -> bool:
     """Return a true or false option, refusing anything that only looks like one."""
     if not isinstance(value, bool):

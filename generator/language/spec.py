@@ -201,6 +201,8 @@ def _entry(name: str, table: Any, definitions: Definitions) -> Entry:
         raise LowbiasError("a family of vectors takes one sample: drop samples")
     if family and {family.name, family.data} & set(options.parameters):
         raise LowbiasError("a family's names cannot also be parameters")
+    if family and family.name == "order" and table.get("orders"):
+        raise LowbiasError("with orders, a family cannot be named 'order'")
     return Entry(
         name=name,
         target=definitions.before(_text(table, "target")),

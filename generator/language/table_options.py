@@ -1,13 +1,12 @@
 """The keys of `[module]` that say where code which reads a table finds its inputs."""
 
-import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
 from ..errors import LowbiasError
-from .options import brief
+from .options import brief, is_population_size
 
 Given = str | float  # a column, or a number
 
@@ -88,8 +87,8 @@ def _is_number(value: Any) -> bool:
 
 
 def _size(value: Any) -> Given:
-    whole = _is_number(value) and 1 <= value < 1e300 and not value % 1
-    if not (whole or value == math.inf or (isinstance(value, str) and value)):
+    possible = _is_number(value) and is_population_size(value)
+    if not (possible or (isinstance(value, str) and value)):
         raise LowbiasError(
             "population_size must be a column or a positive whole number, not "
             f"{brief(value)}"

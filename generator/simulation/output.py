@@ -7,6 +7,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import asdict, fields
 
+from ..utilities.text import printable
 from .study import Row, Study
 from .tally import RELATIVE_ERROR
 
@@ -15,7 +16,7 @@ def heading(study: Study) -> str:
     """Return what was studied, on one line that has no control characters."""
     values = (f", {k} = {v:g}" for k, v in study.settings.parameters.items())
     text = " ".join(f"{study.target} on {study.population}{''.join(values)}".split())
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+    return printable(text)
 
 
 def as_json(study: Study) -> str:

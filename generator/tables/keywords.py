@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import LowbiasError
 from ..estimation.design import Design
-from ..language.options import brief, check_flag
+from ..language.options import brief, check_flag, is_population_size
 from ..readers.table import Layout
 from ..utilities.spelling import decimal_mark, row_spans, separator
 
@@ -125,7 +125,7 @@ def _is_number(value: Any) -> bool:
 def _size(size: Any) -> float | str:
     if isinstance(size := _plain(size), str) or _is_number(size) and size == math.inf:
         return size
-    if not (_is_number(size) and 1 <= size < 1e300 and size == int(size)):
+    if not (_is_number(size) and is_population_size(size)):
         raise LowbiasError(
             "population_size takes a positive whole number or the name of a column, "
             f"not {brief(size)}"

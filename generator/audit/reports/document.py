@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 
 from ...language.tree import Node
+from ...utilities.text import printable
 
 
 @dataclass(frozen=True)
@@ -82,5 +83,4 @@ def code(words: str) -> Span:
 
 
 def _printable(words: str) -> str:
-    line = " ".join(words.split())
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in line)
+    return printable(" ".join(words.split()))

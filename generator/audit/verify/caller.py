@@ -11,7 +11,7 @@ from typing import Any
 from ...backends.c.estimator import kernel
 from ...backends.protocol import Backend, Offers
 from ...backends.python.backend import PythonBackend
-from ...backends.python.signature import Signature, takes_population
+from ...backends.python.signature import Signature
 from ...codegen.kernel import Kernel
 from ...codegen.plan import Case, Function
 from ..oracles import Design, Rows
@@ -136,7 +136,7 @@ class Arguments:
             keywords[keyword] = Fraction(value) if self.exact else float(value)
         if self.function.entry.resample:
             keywords["m"] = point.designs[0].n
-        if takes_population(self.function):
+        if self.function.takes_population:
             keywords["population_size"] = [own.N or math.inf for own in point.designs]
         keywords |= options
         for name in keywords.keys() & {"counts", "population_size"}:

@@ -21,20 +21,21 @@ _EXACT = 2**53  # from here on, a table's number may be an integer that was roun
 
 def check_in_range(caller: Caller, known: Known, data: Data) -> None:
     """Compare a call with its known value, unless it says that it is out of range."""
-    offers = caller.backend.offers
-    if Offers.OBJECTS in offers:
+    if Offers.OBJECTS in caller.backend.offers:
         excuses = () if caller.run_time else (FloatingPointError, RuntimeWarning)
         with warnings.catch_warnings(), suppress(*excuses):
             warnings.simplefilter("error", RuntimeWarning)
             caller.check(known, data)
-    elif not math.isnan(result := caller.call(known, data)):
+        return
+    result = caller.call(known, data)
+    if not (math.isnan(result) and _may_give_up(caller, known)):
         agree(result, known)
-    elif (
-        _is_scale_free(caller)
-        if Offers.STREAMS in offers
-        else not out_of_range(caller, known)
-    ):
-        agree(result, known)
+
+
+def _may_give_up(caller: Caller, known: Known) -> bool:
+    if Offers.STREAMS in caller.backend.offers:
+        return not _is_scale_free(caller)
+    return out_of_range(caller, known)
 
 
 def _is_scale_free(caller: Caller) -> bool:

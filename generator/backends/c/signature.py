@@ -1,12 +1,11 @@
 """The arguments of an estimator's C functions."""
 
-import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import count
 
 from ...codegen.plan import Function
-from ...errors import LowbiasError
+from ...utilities.text import stem
 from .reserved import reservation
 
 SUFFIXES = ("summary", "init", "add", "merge", "estimate")
@@ -32,7 +31,7 @@ class Identifiers:
         self.taken = set(taken)
 
     def claim(self, name: str) -> str:
-        word = re.sub("[^A-Za-z0-9]+", "_", name).strip("_")[:40]
+        word = stem(name)
         if not word[:1].isalpha() or reservation(f"{word}_"):
             word = f"x{word}"
         numbered = (f"{word}_{k}" for k in count(2))
@@ -65,8 +64,6 @@ class Signature:
     @classmethod
     def of(cls, function: Function) -> "Signature":
         entry, family = function.entry, function.entry.family
-        if family and family.name == "order" and entry.orders:
-            raise LowbiasError("with orders, a family cannot be named 'order'")
         own = [function.name, *(f"{function.name}_{suffix}" for suffix in SUFFIXES)]
         names = Identifiers([*_LOCALS, *own])
         variables = function.cases[0].target.samples

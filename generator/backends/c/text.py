@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from ...codegen.lines import printable
+from ...utilities.text import printable
 
 LINE = 96
 _INDENT = " " * 4

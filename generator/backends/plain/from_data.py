@@ -7,7 +7,6 @@ from ...codegen.description import allowed
 from ...codegen.kernel import Sample
 from ...codegen.program import Names
 from ..python.docstring import description
-from ..python.signature import takes_population
 from .definition import Definition, commented, refusal, under
 from .jackknife import jackknife_lines
 from .moments import Moments
@@ -35,7 +34,7 @@ def _arguments(pair: Pair) -> Iterator[str]:
     yield from (f"{name}: float" for name in names.parameters.values())
     if entry.orders:
         yield f"order: int = {entry.options.order}"
-    if takes_population(pair.function):
+    if pair.function.takes_population:
         kind = "Iterable[float]" if pair.sample_count > 1 else "float"
         yield f"population_size: {kind}" + " | None = None" * entry.optional_population
     yield "axis: int = 0"
@@ -51,7 +50,7 @@ def _doc(pair: Pair) -> list[str]:
         samples = function.cases[0].target.samples
         listed = (", ".join(names.columns[name] for name in own) for own in samples)
         more.append(f"The samples are ({'; '.join(listed)}).")
-        if takes_population(function):
+        if function.takes_population:
             more.append("`population_size` has a size for each.")
     return description(function, names, *more)
 
@@ -123,7 +122,7 @@ class _Body:
                 f"m % 1 or not {least} <= m{most}",
                 f"m must be a whole number {span}, not {{m}}",
             )
-        elif takes_population(self._pair.function):
+        elif self._pair.function.takes_population:
             lines, sizes = [], ["population_size"]
             if self._pair.sample_count > 1:
                 sizes = self._populations
@@ -187,7 +186,7 @@ class _Body:
     @property
     def _population_sizes(self) -> list[str]:
         """Each sample's N, if the function takes them."""
-        if not takes_population(self._pair.function):
+        if not self._pair.function.takes_population:
             return []
         sizes = (
             self._populations if self._pair.sample_count > 1 else ["population_size"]

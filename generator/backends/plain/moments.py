@@ -39,10 +39,7 @@ class Moments:
     ) -> None:
         self._print, self._names = printer, names
         self.lines: list[str] = []
-        self._orders = orders = {
-            name: {(load.sample, at): k for at, k in enumerate(load.key) if k}
-            for name, load in loads.items()
-        }
+        self._orders = orders = {name: load.orders for name, load in loads.items()}
         self._features = {
             (sample, at): list(samples[sample].features.items())[at]
             for sample, at in sorted({own for key in orders.values() for own in key})

@@ -1,13 +1,12 @@
 """The arguments of a generated function, under names that Python accepts."""
 
 import keyword
-import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from ...codegen.plan import Function
-from ...errors import LowbiasError
+from ...utilities.text import stem
 
 _RESERVED = ("axis", "nan_policy", "keepdims", "counts", "population_size")
 
@@ -28,8 +27,6 @@ class Signature:
         """Return the arguments, none of them with a name that is `reserved`."""
         entry, family = function.entry, function.entry.family
         taken = {*_RESERVED, *reserved, *(["m"] if entry.resample else [])}
-        if family and family.name == "order" and entry.orders:
-            raise LowbiasError("with orders, a family cannot be named 'order'")
         choices = {"order": _claim("order", taken)} if entry.orders else {}
         parameters = {name: _claim(name, taken) for name in entry.options.parameters}
         if family:
@@ -50,15 +47,10 @@ class Signature:
 def _claim(name: str, taken: set[str]) -> str:
     """Return an identifier like `name`. Only the module's own begin with "_"."""
     if not name.isidentifier() or unicodedata.normalize("NFKC", name) != name:
-        name = re.sub("[^A-Za-z0-9]+", "_", name).strip("_")[:40]
+        name = stem(name)
     if not name[:1].isalpha():
         name = f"x{name}"
     while name in taken or keyword.iskeyword(name):
         name += "_"
     taken.add(name)
     return name
-
-
-def takes_population(function: Function) -> bool:
-    """Say whether a function has the keyword population_size."""
-    return function.entry.options.finite and not function.entry.resample

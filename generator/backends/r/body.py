@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 
-from ...codegen.kernel import Kernel, Sample, kernel_of
-from ...codegen.plan import Case, Function
+from ...codegen.kernel import Sample, kernel_of
+from ...codegen.plan import Case
 from ...codegen.program import Load, Statement, Style
 from ...codegen.rows import hidden_by_conditions, row_decades
 from ...codegen.units import Units
@@ -36,20 +36,16 @@ _STYLE = Style(
 _Feature = tuple[int, int]  # its sample, and its place there
 
 
-def kernel(function: Function, case: Case) -> Kernel:
-    """Return a case's kernel as R needs it."""
-    names = Signature.of(function)
-    return kernel_of(function, case, _STYLE, names.parameters, names.names().taken)
-
-
 class Body:
     """Writes one case, after the checks that all of a function's cases share."""
 
     def __init__(self, names: Signature, case: Case, used: set[str]) -> None:
         self._function, self._entry = names.function, names.function.entry
-        self._signature, self._kernel = names, kernel(names.function, case)
-        self._decades = Units.of(self._kernel).decades
         self._names = names.names()
+        self._kernel = kernel_of(
+            self._function, case, _STYLE, names.parameters, self._names.taken
+        )
+        self._decades = Units.of(self._kernel).decades
         self._names.taken |= {own.name for own in self._kernel.statements()}
         self._names.taken |= {
             own.known_as.name
@@ -109,7 +105,7 @@ class Body:
             f"{n} < {sample.least}",
             f'"{self._function.name} needs {needs}, and has ", {n}',
         )
-        if self._signature.takes_population:
+        if self._function.takes_population:
             yield helper("check_population", n, self._population(at))
         elif resample := self._entry.resample:
             least = self._function.least_resample()
@@ -127,10 +123,7 @@ class Body:
 
     def _moments(self) -> Iterator[str]:
         loads, helper = self._kernel.loads("mean", "central"), self._print.helper
-        orders = {
-            name: {(load.sample, at): k for at, k in enumerate(load.key) if k}
-            for name, load in loads.items()
-        }
+        orders = {name: load.orders for name, load in loads.items()}
         features = sorted({own for key in orders.values() for own in key})
         centred = {
             own for key in orders.values() if sum(key.values()) > 1 for own in key

@@ -56,7 +56,7 @@ class Estimator:
         yield "@param na.rm Whether to drop the rows that have a missing value."
         for word in names.parameters.values():
             yield f"@param {word} A finite number."
-        if names.takes_population:
+        if self._function.takes_population:
             whose = (
                 "of each sample's population" if samples[1:] else "of the population"
             )
@@ -75,7 +75,7 @@ class Estimator:
             word = names.parameters[bound]
             yield from refusal(f"{word} <= 0", f'"`{word}` must be above 0"')
         count = len(self._function.cases[0].target.samples)
-        if names.takes_population and count > 1:
+        if self._function.takes_population and count > 1:
             yield from refusal(
                 f"length(population_size) != {count}",
                 f'"`population_size` must have {count} sizes, one for each sample"',

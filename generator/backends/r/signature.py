@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from ...codegen.plan import Function
 from ...codegen.program import Names
-from ...errors import LowbiasError
 from ...language.functions import ELEMENTARY
+from ...utilities.text import stem
 
 KEYWORDS = """if else repeat while function for next break in TRUE FALSE NULL Inf NaN NA
 NA_integer_ NA_real_ NA_complex_ NA_character_""".split()
@@ -48,8 +48,6 @@ class Signature:
     @classmethod
     def of(cls, function: Function) -> "Signature":
         entry, family = function.entry, function.entry.family
-        if family and family.name == "order" and entry.orders:
-            raise LowbiasError("with orders, a family cannot be named 'order'")
         names = Names([*KEYWORDS, *_OWN, *["m"] * bool(entry.resample)])
         choices = {"order": names.fresh("order")} if entry.orders else {}
         parameters = {name: names.fresh(name) for name in entry.options.parameters}
@@ -59,11 +57,6 @@ class Signature:
         data = [family.data] if family and family.data else variables
         columns = {name: names.fresh(_identifier(name)) for name in data}
         return cls(function, columns, choices, parameters)
-
-    @property
-    def takes_population(self) -> bool:
-        entry = self.function.entry
-        return entry.options.finite and not entry.resample
 
     def arguments(self) -> Iterator[str]:
         """Yield each with its default. Those after na.rm are meant to be named."""
@@ -75,7 +68,7 @@ class Signature:
         yield from self.parameters.values()
         if entry.orders:
             yield f"order = {entry.options.order}"
-        if self.takes_population:
+        if self.function.takes_population:
             count = len(self.function.cases[0].target.samples)
             infinite = f"c({', '.join(['Inf'] * count)})" if count > 1 else "Inf"
             yield "population_size" + f" = {infinite}" * entry.optional_population
@@ -87,5 +80,5 @@ class Signature:
 
 
 def _identifier(name: str) -> str:
-    word = re.sub("[^A-Za-z0-9]+", "_", name).strip("_")[:40]
+    word = stem(name)
     return word if word[:1].isalpha() else f"x{word}"

@@ -1,7 +1,7 @@
 """How a function is declared, and how it calls the run time."""
 
 from ...codegen.plan import Function
-from ..python.signature import Signature, takes_population
+from ..python.signature import Signature
 from .printers import Flavour
 
 
@@ -22,7 +22,7 @@ def declared(function: Function, names: Signature, flavour: Flavour) -> list[str
     items += ["*", *(f"{name}: float" for name in names.parameters.values())]
     if entry.orders:
         items.append(f"order: int = {entry.options.order}")
-    if takes_population(function):
+    if function.takes_population:
         several = (
             " | Sequence[float]" if len(function.cases[0].target.samples) > 1 else ""
         )
@@ -49,7 +49,7 @@ def passed(function: Function, names: Signature, flavour: Flavour) -> list[str]:
         items.append(
             f"design=_resamples(m, {least}, replace={entry.resample == 'with'})"
         )
-    elif takes_population(function):
+    elif function.takes_population:
         optional = ", required=False" if entry.optional_population else ""
         items.append(f"design=_without_replacement(population_size{optional})")
     return items

@@ -8,7 +8,7 @@ from ...codegen.plan import Function
 from ...notation.display import Display
 from ...notation.text import text_lines
 from ..python.docstring import description, escaped, wrapped
-from ..python.signature import Signature, takes_population
+from ..python.signature import Signature
 from .example import example
 from .printers import Flavour
 
@@ -87,7 +87,7 @@ def _parameters(
             yield name, "float", "The probability below the result, between 0 and 1."
         else:
             yield name, "float", "A parameter of the target."
-    if takes_population(function):
+    if function.takes_population:
         kind = "int" if len(samples) == 1 else "tuple of int"
         kind += ", optional" if entry.optional_population else ""
         yield "population_size", kind, "The size N of the population; it may be math.inf."

@@ -5,7 +5,7 @@ import mpmath
 from ...codegen.plan import Case, Function
 from ...derivation.cost import is_quick_to_evaluate
 from ...derivation.evaluation import level_terms
-from ..python.signature import Signature, takes_population
+from ..python.signature import Signature
 from .printers import Flavour
 
 COLUMNS = (
@@ -42,7 +42,7 @@ def example(function: Function, names: Signature, flavour: Flavour) -> list[str]
     size = (rows, mpmath.inf)
     if entry.resample:
         size = (_RESAMPLE, rows)
-    elif takes_population(function) and not entry.optional_population:
+    elif function.takes_population and not entry.optional_population:
         size, count = (rows, _POPULATION), len(case.target.samples)
         arguments.append(
             f"population_size={(size[1],) * count if count > 1 else size[1]}"

@@ -1,6 +1,5 @@
 """Named values, sorted into steps: a SELECT cannot use a name that it gives itself."""
 
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -15,6 +14,7 @@ from ...language.tree import (
     operator_of,
     walk,
 )
+from ...utilities.text import stem
 from .printer import repeats
 
 _DEEPEST = 12  # operations within one another; parsers have short stacks
@@ -36,7 +36,7 @@ class Step:
 
 def word(name: str) -> str:
     """Return what can be kept of a name in an identifier that needs no quotes."""
-    return re.sub("[^a-z0-9]+", "_", name.lower()).strip("_")[:20] or "x"
+    return stem(name.lower())[:20] or "x"
 
 
 class Values:

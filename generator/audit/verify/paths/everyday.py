@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from ....backends.protocol import Offers
-from ....backends.python.signature import takes_population
 from ..caller import Caller, agree, each, refused
 from ..rounding import Known
 
@@ -73,7 +72,7 @@ def refusals(caller: Caller, known: Known) -> None:
     if len(data[0]) > 1:
         shorter = [[data[0][0][1:], *data[0][1:]], *data[1:]]
         caller.refuses("columns of unequal lengths", known, shorter)
-    if takes_population(caller.function):
+    if caller.function.takes_population:
         for what, change in ("too small", -1), ("fractional", 0.5):
             sizes = [rows.size + change for rows in known.point.data]
             caller.refuses(f"a {what} population", known, data, population_size=sizes)

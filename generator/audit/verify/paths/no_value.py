@@ -3,7 +3,6 @@
 import math
 from typing import Any
 
-from ....backends.python.signature import takes_population
 from ..caller import Caller, agree, agree_nan, trying
 from ..rounding import Known
 
@@ -35,7 +34,7 @@ def bad_arguments(caller: Caller, known: Known) -> None:
     wrong: list[tuple[str, Any]] = [(k, math.nan) for k in names.parameters.values()]
     for word in names.choices.values():
         wrong.append((word, -1 if isinstance(keywords[word], int) else (-1,)))
-    if takes_population(caller.function):
+    if caller.function.takes_population:
         wrong += [("population_size", [n + k for n in sizes]) for k in (-1, 0.5)]
     if resample := caller.function.entry.resample:
         wrong += [("m", 0), ("m", keywords["m"] + 0.5)]

@@ -7,7 +7,6 @@ from operator import itemgetter
 
 import numpy as np
 
-from ....backends.python.signature import takes_population
 from ....language.functions import SAMPLING
 from ....language.tree import Size, operator_of, walk
 from ...oracles import Design, Rows
@@ -82,7 +81,7 @@ def _samples(small: Sequence[Rows]) -> Iterator[Sequence[Rows]]:
 
 
 def _populations(caller: Caller, sizes: list[int]) -> Iterator[list[int | None]]:
-    if not takes_population(caller.function):
+    if not caller.function.takes_population:
         yield []
         return
     vast = [_LARGEST_POPULATION // (1 + 2 * at) for at in range(len(sizes))]
@@ -98,7 +97,7 @@ def _named(name: str, sizes: Sequence[int | None]) -> str:
 
 def small_census(caller: Caller, known: Known) -> None:
     """See that a census of one or two units has the true value, and a variance of 0."""
-    if not takes_population(caller.function):
+    if not caller.function.takes_population:
         return
     nodes = walk(caller.case.target.tree)
     sized = any(isinstance(n, Size) or operator_of(n) in SAMPLING for n in nodes)

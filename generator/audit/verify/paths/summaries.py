@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from ....backends.python.signature import takes_population
 from ....language.tree import Parameter, Variable, walk
 from ...check.quantities import layout_of
 from ...oracles.definitions import joint
@@ -82,7 +81,7 @@ def counted(caller: Caller, known: Known) -> None:
 
 def past_64_bits(caller: Caller, known: Known) -> None:
     """Count more rows than a machine's integers hold, and store their summary."""
-    if takes_population(caller.function) or caller.function.entry.resample:
+    if caller.function.takes_population or caller.function.entry.resample:
         return
     own = caller.known(known, [grown(rows, 2**64) for rows in known.point.data])
     summary = caller.summarize(own, caller.distinct(own), counts=caller.counts(own))

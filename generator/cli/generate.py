@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from ..backends import NAMES
+from ..backends import NAMES, backend_named
 from ..errors import LowbiasError
 from .options import (
     add_guard_options,
@@ -182,7 +182,8 @@ def _loaded(path: Path) -> "Spec":
     try:
         return load_spec(path)
     except LowbiasError:
-        if path.is_file() and is_generated(existing_text(path) or ""):
+        suffixes = {backend_named(name).suffix for name in NAMES}
+        if path.suffix in suffixes and is_generated(existing_text(path) or ""):
             raise LowbiasError(
                 f"{path} is a generated module: give its spec or its --target, or "
                 "check it with `lowbias verify`"

@@ -83,7 +83,7 @@ def _table(given: Any) -> tuple[str, ...]:
 
 
 def _is_number(value: Any) -> bool:
-    return isinstance(value, (int, float)) and not isinstance(value, bool)
+    return type(value) in (int, float)  # as TOML has them, for a header to record
 
 
 def _size(value: Any) -> Given:

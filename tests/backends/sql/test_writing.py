@@ -3,6 +3,7 @@
 import re
 import sys
 
+import numpy as np
 import pytest
 import sqlglot
 from engines import Postgres, sql_of
@@ -118,6 +119,7 @@ EACH = {k: {"target": f'sd(y["{k}"])', "finite": True} for k in "ab"}
         ({}, {"by": "${a}", "dialect": "spark"}, "Spark replaces"),
         ({}, {"table": "a.b.c.d"}, "at most a catalogue and a schema"),
         ({}, {"population_size": "N"}, "no estimator is for a finite population"),
+        ({"finite": True}, {"population_size": np.float64(9)}, "positive whole number"),
         ({"finite": True}, {"population_size": 2.5}, "positive whole number"),
         ({"finite": True}, {"population_size": [5, 6]}, "one entry for each sample"),
         ({}, {"parameters": {"u": 1}}, "no estimator has the parameter 'u'"),

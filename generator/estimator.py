@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .backends import backend_named
 from .backends.protocol import Offers
@@ -17,6 +17,9 @@ from .language.spec import Spec, single_spec
 from .language.target import Target, read_target
 from .language.tree import Variable, walk
 from .utilities.calling import Variables, columns_for, is_summary
+
+if TYPE_CHECKING:  # deriving and printing need no numpy
+    from .direct.refinement import Refinement
 
 
 class Estimator(Expression):
@@ -73,7 +76,7 @@ class Estimator(Expression):
 
         `method` is "series", "jackknife" or "delta". By default it is the series', unless
         that is slow to derive or a guard may cut the series. Wherever the series has
-        none, the jackknife's stands in.
+        none, or one that has nearly cancelled, the jackknife's stands in.
         """
         check_choice("method", "series" if method is None else method, STANDARD_ERRORS)
         rows, columns = self._rows(data, options)
@@ -90,6 +93,7 @@ class Estimator(Expression):
         """Return the `lower` and `upper` ends of a confidence interval for the target.
 
         `method` is "jackknife" or "delta". It takes linear time and no random numbers.
+        A target of shares gets the score interval, by either method.
         """
         check_choice("method", method, STANDARD_ERRORS[1:])
         rows, columns = self._rows(data, options)
@@ -163,13 +167,24 @@ class Estimator(Expression):
         return self._function()
 
     def __call__(self, /, *data: Any, **options: Any) -> Any:
-        if not self._route.needs_rows:
+        direct = self._route.needs_rows
+        if not (direct or self._refinement.watched):
             function = self._function()
         elif any(map(is_summary, [*data, *options.values()])):
             function = self._summarizing()
-        else:
+        elif direct:
             function = self._on_rows
+        else:
+            function = self._function()
+            columns = function.columns(data, options)
+            return self._refinement.call(function.__wrapped__, columns, options)
         return function.__wrapped__(*function.columns(data, options), **options)
+
+    @cached_property
+    def _refinement(self) -> "Refinement":
+        from .direct.refinement import Refinement
+
+        return Refinement(self._target, self._formula)
 
     def __getattr__(self, name: str) -> Any:
         # As a property, this would also hide the signature of the class.

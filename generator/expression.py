@@ -1,6 +1,7 @@
 """Formulas as users see them, and those in the moments of the population."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -114,7 +115,7 @@ def expectation(
     """
     options = Options.of(order, form, finite, samples, parameters, max_cost=max_cost)
     target = read_target(statistic, options, statistic=True)
-    mean = target.inside("sampling_mean")
+    mean = replace(target.inside("sampling_mean"), split_products=True)
     return Expression(population_formula(mean, options.order))
 
 
@@ -179,7 +180,7 @@ def _functional(
     text: str, samples: Samples, parameters: Sequence[str], max_cost: float | None
 ) -> Target:
     options = Options.of(samples=samples, parameters=parameters, max_cost=max_cost)
-    return read_target(text, options)
+    return replace(read_target(text, options), split_products=True)
 
 
 def _per_sample(target: Target, value: Any, what: str, example: str) -> list[Any]:

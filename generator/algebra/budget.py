@@ -1,9 +1,17 @@
 """The limit on the work of deriving one formula, and of writing it out."""
 
 import math
+import sys
 
 from ..errors import TooCostly
 from ..utilities import limits
+
+_BYTES = 120  # for each of Python's objects, with its share of the tables that hold it
+_WEIGHED_EVERY = 200_000  # steps
+_ADVICE = (
+    "Lower the order or the weight, or raise the limit with --max-cost (max_cost in "
+    "Python and in specs)."
+)
 
 
 class Budget:
@@ -12,6 +20,8 @@ class Budget:
     A stage states its estimated cost before it starts, so that a hopeless request is
     refused at once. The running count stops what the estimates miss. A caller that has
     another way may set a lower `patience`, which only the running count is held to.
+
+    The limit also bounds the memory that the work has come to hold.
     """
 
     def __init__(self, limit: float | None = None) -> None:
@@ -19,6 +29,9 @@ class Budget:
         self.spent, self.patience = 0, math.inf
         self._allowed = self.limit
         self._derived: int | None = None  # the steps that the finished formula took
+        self._room = limits.BYTES_PER_STEP * max(self.limit, limits.COST)
+        self._weighed = 0  # the step at which the memory was last weighed
+        self._objects = 0  # that Python held when it was first weighed
 
     def expect(self, steps: float) -> None:
         """Refuse unless there is room for this many more steps."""
@@ -26,8 +39,7 @@ class Budget:
             needed = min(self.spent + steps, 10**300)
             raise TooCostly(
                 f"this derivation would cost at least {float(needed):.1e} steps, past "
-                f"the limit of {self.limit:.1e}. Lower the order or the weight, or "
-                "raise the limit with --max-cost (max_cost in Python and in specs)."
+                f"the limit of {self.limit:.1e}. {_ADVICE}"
             )
 
     def spend(self, steps: int) -> None:
@@ -36,10 +48,23 @@ class Budget:
         self.spent += steps
         if self.spent > self.patience:
             raise TooCostly(f"this takes more than {self.patience:.1e} steps")
+        if self.spent > self._weighed + _WEIGHED_EVERY:
+            self.weigh()
 
-    def lift(self) -> None:
+    def weigh(self) -> None:
+        """Refuse if the work holds more memory than the limit allows."""
+        objects, self._weighed = sys.getallocatedblocks(), self.spent
+        self._objects = self._objects or objects
+        if _BYTES * (objects - self._objects) > self._room:
+            raise TooCostly(
+                f"this derivation would hold more than {self._room / 1e9:.2g} GB, which "
+                f"is all that the limit on its cost allows. {_ADVICE}"
+            )
+
+    def lift(self, memory: bool = True) -> None:
         """End the running count: a finished formula is held to `expect_output` alone."""
         self.limit = self.patience = math.inf
+        self._room = math.inf if memory else self._room
         if self._derived is None:
             self._derived = self.spent
 

@@ -166,3 +166,19 @@ def settled(poly: Poly) -> Poly:
     }:
         poly = poly.substitute(whole, image)
     return poly
+
+
+def with_simple_roots(poly: Poly) -> Poly:
+    """Take the whole powers out of the roots of numbers, so that √2³ is 2 √2."""
+    ring = poly.ring
+    radicands = {
+        index: value
+        for index in ring.made_of(Group)
+        if (value := ring.generators[index].arguments[0].as_constant())
+    }
+
+    def image(index: int, halves: int) -> Poly:
+        whole, root = divmod(halves, 2)
+        return ring.term(monomial(index, root), radicands[index] ** whole)
+
+    return poly.substitute(radicands, image) if radicands else poly

@@ -23,6 +23,8 @@ from .monomials import FULL, SLOT, Monomial, factors, monomial, outline, sign_bi
 
 Rational = int | Fraction
 
+_LONG = 200_000  # terms of one sum, after which its memory is weighed again
+
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 
@@ -221,7 +223,7 @@ def dot(ring: Ring, pairs: Iterable[tuple[Poly, Poly]]) -> Poly:
         products += len(a.terms) * len(b.terms)
     ring.spend(1, len(pairs), products)
     total: dict[Monomial, int] = {}
-    so_far = total.get
+    so_far, weighed = total.get, 0
     for a, b in pairs:
         if len(a.terms) > len(b.terms):
             a, b = b, a
@@ -232,6 +234,9 @@ def dot(ring: Ring, pairs: Iterable[tuple[Poly, Poly]]) -> Poly:
             for right, y in inner:
                 key = left + right
                 total[key] = so_far(key, 0) + x * y
+            if products > _LONG and len(total) > weighed + _LONG:
+                weighed = len(total)
+                ring.budget.weigh()
     return Poly(ring, total, denominator)
 
 

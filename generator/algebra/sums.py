@@ -38,9 +38,8 @@ def folded(poly: Poly, total: Poly) -> Poly:
     ring, [key] = poly.ring, whole(total).terms
     group = next(i for i, _ in factors(key - lowest_powers(total)))
     [base] = ring.generators[group].arguments
-    ranges = poly.exponent_ranges()
     for pivot, image in _solutions(base, group):
-        if ranges.get(pivot, (0, 0))[1] > 2:
+        if any(_halves(key, pivot) > 2 for key in poly.collect([pivot])):
             return ring.sum(
                 _shorter(part, group, pivot, image).shifted(key)
                 for key, part in _parts(poly, group)

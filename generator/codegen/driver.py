@@ -48,6 +48,7 @@ def planned(
     spec: Spec,
     known: Mapping[Target, Formula] | None = None,
     progress: Progress = lambda text: None,
+    split_products: bool = False,
 ) -> list[Function]:
     """Let the back end refuse a spec at once, and then `plan` it."""
     table = spec.table_options if _reads_table(spec) else None
@@ -56,8 +57,10 @@ def planned(
             f"{spec.table_keys[0]} is for a back end that reads a table, as sql does "
             f"and {spec.backend} does not"
         )
-    backend_named(spec.backend).check(spec)
-    functions = plan(spec, known, progress, table)
+    backend = backend_named(spec.backend)
+    backend.check(spec)
+    split_products |= Offers.FRACTIONS in backend.offers
+    functions = plan(spec, known, progress, table, split_products)
     for function in functions:
         if any(case.formula.jackknifed for case in function.cases):
             check_jackknife(function.name, spec.backend)

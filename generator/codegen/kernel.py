@@ -11,6 +11,7 @@ from ..combinatorics.partitions import unit
 from ..derivation.cost import expect_compiled
 from ..language.tree import Name, Node, Parameter, apply, number, walk
 from .builder import Builder
+from .cancellation import Check
 from .plan import Case, Function
 from .program import Block, Load, Names, Section, Statement, Style
 
@@ -33,7 +34,8 @@ class Kernel:
 
     `terms` has a section for each of `Case.levels`, of which the first `census` do not
     vanish in one. `total` adds them up, with any guard. A `rational` kernel needs no
-    roots, and a `singular` one has poles. `legend` explains the symbols.
+    roots, and a `singular` one has poles. `legend` explains the symbols. One that can cancel
+    has a `check`.
     """
 
     samples: tuple[Sample, ...]
@@ -43,6 +45,19 @@ class Kernel:
     rational: bool
     singular: bool
     legend: tuple[str, ...]
+    check: Check | None
+
+    @property
+    def tried(self) -> Node:
+        """The value that the trials of its check compare."""
+        if self.check and self.check.whole_series:
+            return apply("+", *(section.known_as for section in self.terms))
+        return self.total.result
+
+    def moved(self) -> list[str]:
+        """Return the names of the inputs that those trials move."""
+        sizes = ["n"] if self.check and self.check.moves_n else []
+        return list(self.loads("mean", "central", *sizes)) if self.check else []
 
     def statements(self) -> Iterator[Statement]:
         """Yield every statement, in order."""
@@ -104,6 +119,7 @@ def kernel_of(
         builder.rational,
         builder.singular,
         tuple(display.legend()),
+        case.check,
     )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from ..derivation.driver import (
     bounded_plug_in,
@@ -13,12 +14,14 @@ from ..derivation.driver import (
 from ..derivation.edgeworth import edgeworth_formula
 from ..derivation.formula import Formula
 from ..derivation.jackknife import held_sizes
+from ..derivation.products import whole_products
 from ..language.family import Choice
 from ..language.spec import Entry, Spec, located
 from ..language.table_options import TableOptions
 from ..language.tables import Column, read_table_target
 from ..language.target import Target, read_target
 from ..language.tree import Size
+from .cancellation import Check, check_of
 
 Progress = Callable[[str], None]
 
@@ -41,6 +44,11 @@ class Case:
             return self.formula
         first = bounded_plug_in(self.target, self.formula.ring)
         return replace(self.formula, levels=(first, *self.formula.levels))
+
+    @cached_property
+    def check(self) -> Check | None:
+        """How its code is to look for cancellation, if it can have any."""
+        return check_of(self.target, self.formula)
 
     def held_sizes(self) -> dict[str, Size]:
         """Return the target's sizes that the formula takes as parameters, by name."""
@@ -98,10 +106,12 @@ def plan(
     known: Mapping[Target, Formula] | None = None,
     progress: Progress = lambda text: None,
     table: TableOptions | None = None,
+    split_products: bool = False,
 ) -> list[Function]:
     """Derive every formula of a spec, except those that are already `known`.
 
     With a `table`, the code will have no arguments, and finds all that it needs there.
+    `split_products` is as for a `Target`.
     """
     functions = []
     for number, entry in enumerate(spec.entries, 1):
@@ -109,6 +119,8 @@ def plan(
         with located(f"estimator {entry.name!r}" if len(spec.entries) > 1 else ""):
             entry = _without_arguments(entry, table) if table else entry
             for choices, target, columns in list(_targets(entry, table)):
+                if split_products and whole_products(target.tree):
+                    target = replace(target, split_products=True)
                 chosen = " ".join(f"{k}={v}" for k, v in choices.items())
                 progress(f"[{number}/{len(spec.entries)}] {entry.name} {chosen}")
                 formula = (known or {}).get(target) or _formula(entry, target)

@@ -92,6 +92,17 @@ def expect_series(
         poly.ring.budget.expect(len(poly) * count_partitions(min(top, 200)) * degree)
 
 
+def expect_growth(ring: Ring, levels: int, first: int, second: int) -> None:
+    """Refuse a series with too many terms, from those of its first two levels.
+
+    A series that divides by a sum, as a regression's does, grows far faster than its
+    moments are many. Level k is taken to add 1/k of the first growth, which errs low.
+    """
+    growth = second / max(first, 1)
+    terms = second * prod(max(growth / k, 1) for k in range(2, levels))
+    ring.budget.expect(PER_TERM * terms)
+
+
 def expect_written(formula: Formula, per_term: int) -> None:
     """Refuse to write out a formula with too many terms."""
     formula.ring.budget.expect_output(per_term * _length(formula))

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from ..algebra.generators import STEPS, Asymptotic, Function
-from ..algebra.moments import is_polynomial
+from ..algebra.moments import average, is_polynomial
 from ..algebra.ring import InversePopulation, Poly, Ring, SampleSize
 from ..errors import LowbiasError, TooCostly
 from ..language.functions import SAMPLING
@@ -20,9 +20,10 @@ from ..language.tree import (
 )
 from ..utilities.collector import collector_paused
 from . import cost
+from .brackets import von_mises
 from .conditioning import conditioned
-from .exact import samples_in
-from .formula import Formula, Level
+from .exact import samples_in, unbiased
+from .formula import Formula, Level, Term, closed_form
 from .jackknife import held_sizes
 from .lowering import lower
 from .methods import (
@@ -104,13 +105,15 @@ def population_formula(target: Target, order: int | None) -> Formula:
 
 def finished(formula: Formula, target: Target) -> Formula:
     """Return a target's formula as it is printed and compiled."""
-    formula.ring.budget.lift()
+    formula.ring.budget.lift(memory=False)
     # The expansion of a plain mean or variance has 1 - n/N as a factor at most once,
     # and nothing in it vanishes with n/N. Its few weights then serve at any sizes.
     root, *inner = walk(target.tree)
     plain = operator_of(root) in ("sampling_mean", "sampling_var", "sampling_cov")
     plain &= not any(isinstance(n, Size) or operator_of(n) in SAMPLING for n in inner)
-    return conditioned(formula, regroup=formula.expanded and not plain)
+    formula = conditioned(formula, regroup=formula.expanded and not plain)
+    formula.ring.budget.lift()
+    return formula
 
 
 def is_spread(target: Target) -> bool:
@@ -149,8 +152,22 @@ def variance_target(target: Target, order: int | None) -> Target:
     return replace(statistic, options=options).inside("sampling_var")
 
 
+def linearised_variance(target: Target) -> Formula:
+    """Return the variance of the influence function, times 1/n - 1/N, over all samples."""
+    poly = lower(target)
+    ring = poly.ring
+    level = tuple(
+        Term(
+            ring.inverse_size(at) - ring.inverse_population(at),
+            average(von_mises(poly, [at]) ** 2),
+        )
+        for at in samples_in(poly)
+    )
+    return finished(Formula(ring, (level,), False, 1), target)
+
+
 def _covariance_of_estimates(target: Target, ring: Ring) -> Formula | None:
-    """Take the short route to the variance or covariance of low-bias estimates."""
+    """Take the short route to the variance or covariance of derived estimates."""
     order = target.options.order or DEFAULT_ORDER
     estimates = children(target.tree)
     if operator_of(target.tree) not in ("sampling_var", "sampling_cov"):
@@ -162,9 +179,23 @@ def _covariance_of_estimates(target: Target, ring: Ring) -> Formula | None:
         if given and (whole_number(given[0]) or 0) < order:
             return None
         polys.append(lower(replace(target, tree=inner), ring))
+    closed = target.options.order is None and all(map(is_polynomial, polys))
+    if closed and all(
+        operator_of(e) == "estimate" and not children(e)[1:] for e in estimates
+    ):
+        return _exact_covariance(polys[0], polys[-1])
     sized = {SampleSize, InversePopulation, Asymptotic}
     if any(is_polynomial(poly) or ring.kinds(poly) & sized for poly in polys):
         return None
     cost.expect_series(polys[0] + polys[-1], order)
     formula = covariance_estimator(polys[0], polys[-1], order)
     return formula if formula.levels[0] else None
+
+
+def _exact_covariance(first: Poly, second: Poly) -> Formula:
+    """Return a b less the unbiased estimate of A B, where a and b are those of A and B."""
+    cost.expect_product(first, second)
+    product = unbiased(first * second)
+    a, b = (estimator_of(target, None, "S").total() for target in (first, second))
+    first.ring.budget.expect(len(a) * len(b))
+    return closed_form(a * b - product)

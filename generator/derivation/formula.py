@@ -8,6 +8,7 @@ from fractions import Fraction
 from itertools import product
 
 from ..algebra.asymptotic import Expansion
+from ..algebra.elementary import with_simple_roots
 from ..algebra.monomials import Monomial, factors, monomial
 from ..algebra.ring import InversePopulation, Poly, Ring, SampleSize, dot
 from ..algebra.sizes import poles, signed_content, split_weights
@@ -92,8 +93,8 @@ def _above(roots: Iterable[Fraction]) -> int:
 
 def closed_form(poly: Poly) -> Formula:
     """Return an exact formula, with one term for each product of moments."""
-    ring = poly.ring
-    terms = tuple(Term(w, ring.term(key)) for key, w in split_weights(poly).items())
+    ring, weights = poly.ring, split_weights(with_simple_roots(poly))
+    terms = tuple(Term(w, ring.term(key)) for key, w in weights.items())
     return Formula(ring, (terms,), exact=True)
 
 
@@ -102,7 +103,7 @@ def gathered(ring: Ring, terms: Iterable[tuple[Poly, Poly]]) -> Level:
     bodies = defaultdict(list)
     for weight, body in terms:
         scale = signed_content(weight)
-        bodies[weight * (1 / scale)].append(body * scale)
+        bodies[weight * (1 / scale)].append(with_simple_roots(body) * scale)
     level = (Term(weight, ring.sum(found)) for weight, found in bodies.items())
     return tuple(term for term in level if term.body)
 
@@ -116,7 +117,7 @@ def from_expansion(
     for first in range(start, start + 2 * order, 2):
         poly = ring.sum(expansion.get(key, ring.zero) for key in (first, first + 1))
         pairs = []
-        for key, body in poly.collect(sizes).items():
+        for key, body in with_simple_roots(poly).collect(sizes).items():
             roots = sum(monomial(index, halves % 2) for index, halves in factors(key))
             pairs += [
                 (w, body.shifted(roots)) for w in _census_basis(ring, key - roots)

@@ -33,6 +33,7 @@ from ..language.tree import (
 from ..utilities import limits
 from . import cost
 from .methods import estimator_of
+from .products import Factors, splits, whole_products
 from .regression import columns, regression
 from .sampling import sampling_cumulant
 
@@ -59,7 +60,11 @@ def lower(
     ring = ring or Ring(target.samples, options.finite, options.max_cost)
     stepwise = stepwise and not is_over_samples(target.tree)
     names: dict[Node, str] = {size: name for name, size in (held or {}).items()}
-    return _Lowering(ring, options, canonical, stepwise, names).value(target.tree)
+    split = canonical or target.split_products
+    products = {} if split else whole_products(target.tree)
+    return _Lowering(ring, options, canonical, stepwise, names, products).value(
+        target.tree
+    )
 
 
 @dataclass(frozen=True)
@@ -69,6 +74,7 @@ class _Lowering:
     canonical: bool
     stepwise: bool
     held: Mapping[Node, str]
+    products: Mapping[Node, Factors]  # by the means that are taken of them whole
 
     def kept(self, poly: Poly, name: str = STEP, *more: Poly) -> Poly:
         """Make a step of each sum of moments, where there may be steps."""
@@ -119,26 +125,23 @@ class _Lowering:
                 return power(ring.inverse_population(sample), -1)
             case Size(_, sample, False):
                 return ring.size(sample)
-        if row_variables(node) and is_row_only(node) and not self.splits(node):
+        if (
+            row_variables(node)
+            and is_row_only(node)
+            and not splits(node, self.canonical)
+        ):
             return self.feature(node)
         if not op or op in CONDITIONS or op in functions.NOT_SMOOTH:
             return ring(Constant(node))
         args = children(node)
+        if op in functions.MOMENTS and (factors := self.products.get(node)):
+            mean = average(self.feature(factors.feature))
+            return _within_limits(self.value(apply("*", *factors.constants)) * mean)
         if op in functions.MOMENTS:
             return _within_limits(self.moment(op, args))
         if op in functions.SAMPLING:
             return _within_limits(self.sampling(op, args))
         return _within_limits(self.operation(op, args))
-
-    def splits(self, node: Node) -> bool:
-        """Say whether an expression of one row is better taken apart than kept whole."""
-        op, args = operator_of(node), children(node)
-        if op == "*":
-            whole = {"inv"} if self.canonical else {"inv", *CONDITIONS}
-            return not any(operator_of(a) in whole and row_variables(a) for a in args)
-        if op == "**":
-            return whole_number(args[1]) is not None
-        return op == "neg" or (op == "+" and self.canonical)
 
     def feature(self, node: Node) -> Poly:
         ring, name = self.ring, row_variables(node)[0].name

@@ -4,7 +4,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from ..algebra.asymptotic import Expansion, expand, leading
+from ..algebra.generators import Group, Moment
 from ..algebra.ring import Poly, Ring, dot
+from . import cost
 from .brackets import Brackets
 from .exact import samples_in
 from .formula import Formula, Level, from_expansion, gathered
@@ -17,9 +19,18 @@ def series_levels(target: Poly, order: int, form: str) -> tuple[Level, ...]:
     """Return the S, T or V estimate (Withers and Nadarajah, 2008, 3.10, 4.3, 2.8)."""
     ring = target.ring
     weights = form_weights(ring, form, order, samples_in(target))
+    if weights[2:] and set(ring.involving(Moment)) & set(ring.involving(Group)):
+        lengths = (
+            sum(len(t.body) for t in level) for level in _levels(target, weights[:2])
+        )
+        cost.expect_growth(ring, len(weights), *lengths)
+    return _levels(target, weights)
+
+
+def _levels(target: Poly, weights: Sequence[Weighted]) -> tuple[Level, ...]:
     brackets = Brackets(taylor(target, 2 * len(weights) - 2))
     return tuple(
-        gathered(ring, [(w, brackets[pi] * d) for pi, d, w in level])
+        gathered(target.ring, [(w, brackets[pi] * d) for pi, d, w in level])
         for level in weights
     )
 

@@ -2,9 +2,10 @@
 
 import inspect
 import math
-import warnings
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,17 +14,17 @@ from ..codegen.driver import numpy_module
 from ..codegen.plan import single_function
 from ..errors import LowbiasError
 from ..language.tree import Node, Variable
-from ..utilities.calling import is_summary
-from .driver import COLLINEAR, Found, Job
+from .calls import Data, Options, Slices, repeatable, warn
+from .driver import COLLINEAR, Job
+from .found import Found
 from .intervals import interval
+from .precise import UNSURE
 from .programs import Programs
+from .refinement import Refinement
 from .route import Route
-from .runtime import Piece
 from .short import short_jackknife
 from .sizes import Sizes
-
-Data = Sequence[Any]
-Options = Mapping[str, Any]
+from .spread import LEAST_VARIANCE, NO_SPREAD, has_nearly_cancelled
 
 
 class Interval(NamedTuple):
@@ -60,94 +61,126 @@ class OnArrays:
             features = [data[at] for at in self._short]
             if (value := short_jackknife(self._programs.plug_in, features)) is not None:
                 return value
-        found, _, shaped = self._run(data, options, ["estimate"], self._route.least)
-        return shaped(found.estimate)
+        call = self._call(data, options, self._route.least)
+        return call.shaped(call.found(["estimate"]).estimate)
 
     def standard_error(self, data: Data, options: Options, method: str | None) -> Any:
         """Return it by one method. The jackknife's stands in where the series has none."""
         method = method or ("jackknife" if self._route.target.options.guarded else None)
+        data, options = repeatable(data, options)
+        call = self._call(data, options)
         if method and method != "series":
-            found, _, shaped = self._run(data, options, [method])
-            return shaped(found.spreads[method].error)
-        data = [list(own) if isinstance(own, Iterator) else own for own in data]
-        twin = self._variance(insist=bool(method))
+            error = call.found([method]).spreads[method].error
+        else:
+            error = self._series_error(call, data, options, insist=bool(method))
+        call.warn_of_zeros(error == 0)
+        return call.shaped(error)
+
+    def _series_error(
+        self, call: "_Call", data: Data, options: Options, insist: bool
+    ) -> Any:
+        twin = self._variance(insist)
         direct = not twin and self._route.variance_weights
-        wanted = ["jackknife", "series"] if direct else ["jackknife"]
-        found, sizes, shaped = self._run(data, options, wanted)
         variance: Any = math.nan
-        if direct:
-            short = list(map(bool, sizes.shortages(self._route.variance_least)))
-            variance = np.where(short, np.nan, found.variance)
-        elif twin:
+        if twin:
             with suppress(ValueError):  # too few rows: all else has been checked
-                variance = np.ravel(twin(*data, **options))
-        jackknife = found.spreads["jackknife"].error
-        return shaped(np.where(variance >= 0, np.sqrt(abs(variance)), jackknife))
+                variance = np.ravel(twin(data, options))
+
+        def chosen(found: Found) -> tuple[Any, Any]:
+            """Return the standard errors, and which of them come of the rows."""
+            jackknife, series = found.spreads["jackknife"].error, variance
+            if direct:
+                short = list(
+                    map(bool, call.sizes.shortages(self._route.variance_least))
+                )
+                series = np.where(short, np.nan, found.variance)
+            delta = found.spreads["delta"].error if "delta" in found.spreads else None
+            sound = (series == 0) | (series > LEAST_VARIANCE)
+            sound &= ~has_nearly_cancelled(series, jackknife, delta)
+            return np.where(sound, np.sqrt(abs(series)), jackknife), ~sound | bool(
+                direct
+            )
+
+        wanted = ["jackknife", *["series"] * bool(direct)]
+        wanted += ["delta"] * bool((twin or direct) and self._route.variance_may_cancel)
+        return chosen(call.found(wanted, lambda found: chosen(found)[1]))[0]
 
     def interval(
         self, data: Data, options: Options, method: str, level: float
     ) -> Interval:
         """Return the confidence interval from the jackknife or from the delta method."""
-        found, _, shaped = self._run(data, options, [method])
-        ends = interval(self._route.target, found.plug_in, found.spreads[method], level)
-        return Interval(*map(shaped, ends))
+        call = self._call(data, options, confidence=level)
+        found = call.found([method], lambda found: np.isnan(found.score[0]))
+        call.warn_of_zeros(
+            (found.spreads[method].error == 0) & np.isnan(found.score[0])
+        )
+        return Interval(
+            *map(call.shaped, interval(self._route.target, found, method, level))
+        )
 
     def _variance(self, insist: bool) -> Callable[..., Any] | None:
         if insist not in self._twins:
-            self._twins[insist] = None
+            self._twins[insist], target = None, self._route.variance_target
             with suppress(LowbiasError):
                 if formula := self._route.variance_formula(insist):
-                    twin = single_function("twin", self._route.variance_target, formula)
-                    self._twins[insist] = numpy_module([twin]).twin
+                    module = numpy_module([single_function("twin", target, formula)])
+                    self._twins[insist] = partial(
+                        Refinement(target, formula).call, module.twin
+                    )
         return self._twins[insist]
 
-    def _run(
+    def _call(
         self,
         data: Data,
         options: Options,
-        wanted: Collection[str],
         least: Sequence[int] = (),
-    ) -> tuple[Found, Sizes, Callable[[Any], Any]]:
-        """Return what is wanted, the sizes, and what gives values the result's shape."""
-        reader, bound = self._reader, self.__signature__.bind(*data, **options)
-        bound.apply_defaults()
-        if any(map(is_summary, bound.args)):
-            raise TypeError("this needs the rows themselves, and not their summary")
-        grids = reader.grids(bound.args, bound.kwargs)
-        shape = np.broadcast_shapes(*(grid.shape for grid in grids))
-        lines = [
-            np.broadcast_to(
-                np.arange(math.prod(g.shape)).reshape(g.shape), shape
-            ).ravel()
-            for g in grids
-        ]
-
-        def pieces(slices: np.ndarray) -> Iterator[Piece]:
-            for sample, (grid, own) in enumerate(zip(grids, lines)):
-                yield Piece(sample, grid, own[slices], np.arange(len(slices)))
-
-        keywords, slices = reader.parameters(bound.kwargs), np.arange(math.prod(shape))
-        job = Job(self._programs, reader, keywords, pieces, bound.kwargs["nan_policy"])
+        confidence: float | None = None,
+    ) -> "_Call":
+        """Check the arguments and measure the rows, of which `least` must be there."""
+        reader = self._reader
+        slices = Slices(reader, self.__signature__.bind(*data, **options))
+        given = slices.keywords, slices.pieces, slices.nan_policy, confidence
+        job = Job(self._programs, reader, *given)
         with np.errstate(all="ignore"):
-            samples = reader.measure(job.rows(slices), len(slices), keywords)
-        n, N = [list(map(int, own.n)) for own in samples], []
-        if self._route.target.options.finite:
-            given = bound.kwargs["population_size"]
-            known = {own: reader.populations(given, own) for own in set(zip(*n))}
-            N = [list(own) for own in zip(*map(known.__getitem__, zip(*n)))]
-        sizes = Sizes(n, N)
+            rows = job.rows(np.arange(slices.count))
+            samples = reader.measure(rows, slices.count, slices.keywords)
+        sizes = slices.sizes([sample.n for sample in samples])
         short = sizes.shortages(least or self._route.spread_least)
         if short and all(short):
             raise ValueError(
                 f"{'estimate' if least else 'a standard error'} {short[0]}"
             )
+        return _Call(job, samples, sizes, np.array(short, bool), slices.shape)
 
-        def shaped(values: Any) -> Any:
-            return np.where(list(map(bool, short)), np.nan, values).reshape(shape)[()]
 
-        found = job.run(samples, sizes, wanted)
-        if (found.collinear & np.isnan(found.plug_in) & ~np.array(short, bool)).any():
-            warnings.warn(
-                f"the result is nan, as {COLLINEAR}", RuntimeWarning, stacklevel=4
-            )
-        return found, sizes, shaped
+@dataclass(frozen=True)
+class _Call:
+    """The measured slices of one call. Those that are `short` have too few rows."""
+
+    job: Job
+    samples: Sequence[Any]
+    sizes: Sizes
+    short: np.ndarray
+    shape: tuple[int, ...]
+
+    def shaped(self, values: Any) -> Any:
+        return np.where(self.short, np.nan, values).reshape(self.shape)[()]
+
+    def found(
+        self,
+        wanted: Collection[str],
+        matters: Callable[[Found], Any] = lambda found: True,
+    ) -> Found:
+        """Return what is wanted: right to six digits, in the slices where that `matters`."""
+        found = self.job.run(self.samples, self.sizes, wanted)
+        found.unsure &= ~self.short & matters(found)
+        self.job.refine(found, self.sizes, wanted)
+        if (found.collinear & np.isnan(found.plug_in) & ~self.short).any():
+            warn(f"the result is nan, as {COLLINEAR}")
+        if found.unsure.any():
+            warn(f"the result {UNSURE}: a higher max_cost gives it more")
+        return found
+
+    def warn_of_zeros(self, zero: Any) -> None:
+        if (zero & ~self.short & ~self.sizes.census()).any():
+            warn(NO_SPREAD)

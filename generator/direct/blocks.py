@@ -7,11 +7,15 @@ import numpy as np
 
 from ..combinatorics.partitions import Part, unit, unpack, weight
 from .place import Centre
+from .precise import cast
 from .runtime import Tile
 
 
 class Block:
-    """Rows of one sample, in arrays with a line for each of some slices."""
+    """Rows of one sample, in arrays with a line for each of some slices.
+
+    The deviations have the `dtype`, and sums of what comes of them are in `floats`.
+    """
 
     def __init__(
         self,
@@ -20,19 +24,30 @@ class Block:
         centre: Centre,
         dtype: Any,
     ) -> None:
-        self.sample, self.lines, self.dtype = tile.sample, tile.places, dtype
-        self.counts = None if tile.counts is None else tile.counts.astype(dtype)
-        self.centre, self.n = centre, centre.n[tile.places].astype(dtype)
-        self._powers: dict[Part, Any] = {}
-        for j, (high, low, scale) in enumerate(features):
-            own, d = centre.scale[j][self.lines], high.astype(dtype, copy=False)
-            d = np.ldexp(d, scale - own) if (scale != own).any() else d
-            d = d - centre.origin[j][self.lines]
-            d += 0 if low is None else low
-            d -= centre.offset[j][self.lines]
-            d = np.ldexp(d, own) if own.any() else d
-            self._powers[unit(j)] = self._counted(d)
+        self.tile, self.sample, self.lines = tile, tile.sample, tile.places
+        self.dtype, self.floats = dtype, np.longdouble if centre.precise else dtype
+        self.counts = None if tile.counts is None else tile.counts.astype(self.floats)
+        self.centre, self.n = centre, centre.n[tile.places].astype(self.floats)
+        deviations = self._precisely if centre.precise else self._in_floats
+        self._powers: dict[Part, Any] = {
+            unit(j): self._counted(deviations(j, *feature))
+            for j, feature in enumerate(features)
+        }
         self.shape = tile.values[0][0].shape
+
+    def _in_floats(self, j: int, high: Any, low: Any, scale: Any) -> Any:
+        centre, d = self.centre, high.astype(self.dtype, copy=False)
+        common = centre.scale[j][self.lines]
+        d = np.ldexp(d, scale - common) if (scale != common).any() else d
+        d = d - centre.origin[j][self.lines]
+        d += 0 if low is None else low
+        d -= centre.offset[j][self.lines]
+        return np.ldexp(d, common) if common.any() else d
+
+    def _precisely(self, j: int, high: Any, low: Any, scale: Any) -> Any:
+        values = cast(high, object) + (0 if low is None else cast(low, object))
+        values = values * 2 ** cast(scale, object) if scale.any() else values
+        return values - self.centre.moment(unit(j))[self.lines]
 
     def power(self, part: Part) -> Any:
         """Return a product of the features' deviations."""
@@ -45,9 +60,7 @@ class Block:
         """Return that product less its mean: how a row pulls on the mean."""
         if weight(part) == 1:
             return self.power(part)
-        return self.power(part) - self.centre.central(part)[self.lines].astype(
-            self.dtype
-        )
+        return self.power(part) - cast(self.centre.moment(part)[self.lines], self.dtype)
 
     def total(self, values: Any) -> Any:
         """Return the sum over each slice's rows."""
@@ -58,4 +71,6 @@ class Block:
         return weighted.sum(axis=1, keepdims=True)
 
     def _counted(self, values: Any) -> Any:
-        return values if self.counts is None else np.where(self.counts > 0, values, 0)
+        if self.counts is None:
+            return values
+        return np.where(self.counts > 0, values, cast(0, values.dtype))

@@ -15,8 +15,10 @@ import numpy as np
 from ..combinatorics.partitions import Part
 from ..derivation.brackets import Shapes
 from .blocks import Block
+from .evaluation import Evaluation
 from .numbers import Jet
-from .program import Evaluation
+from .precise import cast
+from .roots import Root
 from .runtime import tiles_of
 from .spread import PowerSums
 
@@ -33,11 +35,12 @@ class Brackets:
         self,
         base: Evaluation,
         shapes: Collection[Shapes],
-        dtype: Any,
         size: int,
+        progress: Callable[[float], None],
         roots: bool = False,
     ) -> None:
-        self._base, self._dtype, self._size = base, dtype, size
+        self._base, self._dtype, self._size = base, base.dtype, size
+        self._progress = progress
         place, program = base.place, base.program
         blocks = [[k for pi in own for k in pi] for own in shapes]
         self._degree = max([1, *(own[0] for own in blocks if len(own) == 1)])
@@ -47,8 +50,8 @@ class Brackets:
         }
         self.influence = PowerSums(place, program.samples)
         self._parts = {at: program.parts(at) for at in program.samples}
-        self._triangles = {
-            at: np.zeros((len(place), len(parts), len(parts)))
+        self._factors = {
+            at: Root(place.centres[at], parts, base.dtype)
             for at, parts in self._parts.items()
             if roots or [2, 2] in blocks
         }
@@ -61,42 +64,17 @@ class Brackets:
             return
         moving = {block.sample: block.direction}
         series = self._along(block.lines, moving, self._degree)
-        self.influence.add(block, series[0][1] + np.zeros(block.shape, block.dtype))
+        self.influence.add(block, series[0][1] + np.zeros(block.shape, block.floats))
         for k in range(2, self._degree + 1):
             totals = [block.total(own[k]) * factorial(k) for own in series]
             self._sums[block.sample][k][:, block.lines] += totals
-        if block.sample in self._triangles:
-            self._add_to_triangle(block)
-
-    def _add_to_triangle(self, block: Block) -> None:
-        """Update a QR factor. The matrix of covariances would lose twice the digits."""
-        scale = np.sqrt((1 if block.counts is None else block.counts) / block.n)
-        columns = [
-            block.direction(part)
-            * (scale / self._unit(block.sample, part)[block.lines])
-            for part in self._parts[block.sample]
-        ]
-        rows = np.nan_to_num(np.stack(columns, axis=-1).astype(float, copy=False))
-        triangles = self._triangles[block.sample]
-        stacked = np.concatenate([triangles[block.lines], rows], axis=1)
-        triangles[block.lines] = np.linalg.qr(stacked, mode="r")
-
-    def _unit(self, sample: int, part: Part) -> Any:
-        size = self._base.place.centres[sample].size(part)
-        return (size + (size == 0)).astype(self._dtype)
+        if block.sample in self._factors:
+            self._factors[block.sample].add(block)
 
     def root(self, sample: int) -> Mapping[Part, Any]:
         """Return directions whose products add up to a sample's covariances."""
         if sample not in self._roots:
-            root, rows = self._triangles[sample], max(self._base.place.sizes.n[sample])
-            if 0 < rows < root.shape[1]:  # no more directions than rows
-                _, lengths, axes = np.linalg.svd(root)
-                root = (lengths[..., None] * axes)[:, :rows]
-            centre = self._base.place.centres[sample]
-            self._roots[sample] = {
-                part: root[..., at] * centre.size(part).astype(self._dtype)
-                for at, part in enumerate(self._parts[sample])
-            }
+            self._roots[sample] = self._factors[sample].directions()
         return self._roots[sample]
 
     def __getitem__(self, shapes: Shapes) -> Any:
@@ -112,16 +90,16 @@ class Brackets:
     def _paired(self, first: int, second: int) -> Any:
         """Polarise: 12 D[a, a, b, b] = D[a + b] + D[a - b] - 2 D[a] - 2 D[b]."""
         p, q = (_count(self.root(own)) for own in (first, second))
-        ones = np.ones(p)
+        ones = np.ones(p, int)
         alone = self._fourth([(first, np.arange(p), ones)])
         if first == second:
             a, b = np.triu_indices(p, 1)
             rest, share = alone * (2 * (p - 1) - 6), 6
         else:
             a, b = (own.ravel() for own in np.indices((p, q)))
-            other = self._fourth([(second, np.arange(q), np.ones(q))])
+            other = self._fourth([(second, np.arange(q), np.ones(q, int))])
             rest, share = 2 * q * alone + 2 * p * other, 12
-        signs = np.repeat([1.0, -1.0], len(a))
+        signs = np.repeat([1, -1], len(a))
         both = [(first, np.tile(a, 2), abs(signs)), (second, np.tile(b, 2), signs)]
         centres = self._base.place.centres
         return (
@@ -141,9 +119,10 @@ class Brackets:
             own = (
                 root[:, at[some]] * signs[some] for s, at, signs in picks if s == sample
             )
-            return sum(own) / np.sqrt(place.centres[sample].n[lines]).astype(root.dtype)
+            return sum(own) / cast(np.sqrt(place.centres[sample].n[lines]), root.dtype)
 
         for lines, some in tiles_of(len(place), len(picks[0][1]), self._size):
+            self._progress(lines.start / len(place))
             moving = {s: partial(direction, lines, some, s) for s, _, _ in picks}
             for own, series in zip(total, self._along(lines, moving, 4)):
                 own[lines] += 24 * np.sum(series[4], axis=1, keepdims=True)
@@ -153,8 +132,11 @@ class Brackets:
         """Return a sample's T[2] of g, with each of a block's rows left out in turn."""
         root, own, n = self.root(sample), sample == block.sample, block.n
         count, (height, width) = _count(root), block.shape
-        total = np.zeros(block.shape, block.dtype)
-        left = {p: block.direction(p) / (1 - n) for p in self._parts[block.sample]}
+        total = np.zeros(block.shape, block.floats)
+        left = {
+            p: block.direction(p) / cast(1 - n, block.dtype)
+            for p in self._parts[block.sample]
+        }
 
         def second(lines: slice, start: Any, along: Callable[[Part], Any]) -> Any:
             origin = {block.sample: lambda part: start(left[part][lines])}
@@ -162,6 +144,7 @@ class Brackets:
 
         rows = max(1, self._size // count)
         for lines, some in tiles_of(height, width, rows):
+            self._progress(block.lines[lines][0] / len(self._base.place))
             found = second(
                 lines,
                 lambda step, some=some: np.repeat(step[:, some], count, axis=1),
@@ -205,7 +188,7 @@ class Brackets:
             self._dtype,
         )
         tail = Jet([None, *(g.terms[1:] if isinstance(g, Jet) else [None] * degree)])
-        zero = np.zeros((1, 1), self._dtype)
+        zero = np.zeros((1, 1), self._base.floats)
         return [
             [zero if term is None else term for term in own.terms]
             for own in (tail, tail * tail)

@@ -1,43 +1,32 @@
 """From a first pass's moments, and the rows again, to estimates and standard errors."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from functools import partial
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 
+from ..algebra.budget import Budget
 from ..derivation.jackknife import held_sizes
 from .blocks import Block
+from .evaluation import Evaluation
+from .exact_moments import ExactMoments
+from .found import Found, joined
 from .left_out import LeftOut, SetAside
-from .place import Place
-from .program import Evaluation
+from .place import Centre, Place
+from .precise import DIGITS, digits
 from .programs import Programs
 from .runtime import Piece, Reader, Rows, Tile
+from .shares import Shares
 from .sizes import Sizes
-from .spread import Spread
 from .terms import BracketTerms, FormulaTerms
 
 COLLINEAR = "the regression's variables are collinear"
 _KEPT_VALUES = 2**23  # of the slices that share a pass
 
 Pieces = Callable[[np.ndarray], Iterable[Piece]]  # one pass over these slices
-
-
-@dataclass
-class Found:
-    """Arrays with a value for each slice. What was not asked for is None or empty.
-
-    `terms` are those of the estimate, and `variance` is the series' estimate of its
-    variance. `spreads` are by the names "jackknife" and "delta".
-    """
-
-    plug_in: Any
-    collinear: Any
-    terms: list[Any] = field(default_factory=list)
-    estimate: Any = None
-    variance: Any = None
-    spreads: dict[str, Spread] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -49,6 +38,8 @@ class Job:
     keywords: Mapping[str, Any]
     pieces: Pieces
     nan_policy: str = "propagate"
+    confidence: float | None = None
+    progress: Callable[[float], None] = lambda share: None  # of a band's pairs
 
     def rows(self, slices: np.ndarray) -> Rows:
         """Return passes over these slices."""
@@ -59,8 +50,20 @@ class Job:
         self, samples: Sequence[Any], lines: Any, sizes: Sizes, held: Sizes
     ) -> Place:
         """Return the place of these lines of each sample's moments."""
-        target = self.programs.route.target
         centres, moderate = self.reader.centres(samples, lines, self.keywords)
+        return self._place(centres, sizes, held, moderate)
+
+    def precise_place(self, rows: Rows, sizes: Sizes, held: Sizes) -> Place:
+        """Return the place of some slices, whose moments are measured exactly."""
+        moments = ExactMoments(self.reader, self.programs.moments, len(sizes.n[0]))
+        for tile in rows():
+            moments.add(tile)
+        return self._place(moments.centres(), sizes, held, False)
+
+    def _place(
+        self, centres: Sequence[Centre], sizes: Sizes, held: Sizes, moderate: bool
+    ) -> Place:
+        target = self.programs.route.target
         parameters = dict(zip(target.options.parameters, self.keywords.values()))
         return Place(centres, sizes, held, parameters, held_sizes(target), moderate)
 
@@ -68,31 +71,68 @@ class Job:
         self, samples: Sequence[Any], sizes: Sizes, wanted: Collection[str]
     ) -> Found:
         """Find any of "estimate", "series", "jackknife" and "delta" in every slice."""
-        own, route, slices = self.programs, self.programs.route, len(sizes.n[0])
-        higher = own.higher if route.formula else route.weights
-        if "estimate" in wanted and route.jackknifed and higher:
-            wanted = {*wanted, "theta"}
-        kept = sum(len(p.operations) for p in (own.plug_in, own.higher) if p) * 8
-        bands, step = [], max(1, _KEPT_VALUES // (kept + own.directions**2))
+        bands = []
         with np.errstate(all="ignore"):
-            for start in range(0, slices or 1, step):
-                some = np.arange(start, min(start + step, slices))
+            for some in self._bands(np.arange(len(sizes.n[0])), _KEPT_VALUES):
                 part = sizes.take(some.tolist())
                 place = self.place(samples, some, part, part)
-                bands.append(_Band(self, place, self.rows(some), wanted).found())
-        return bands[0] if len(bands) == 1 else _joined(bands)
+                bands.append(
+                    _Band(self, place, self.rows(some), self._all(wanted)).found()
+                )
+        return bands[0] if len(bands) == 1 else joined(bands)
+
+    def refine(self, found: Found, sizes: Sizes, wanted: Collection[str]) -> None:
+        """Find the unsure slices again in Decimals, as far as the limit on cost allows."""
+        route, lines = self.programs.route, np.flatnonzero(found.unsure)
+        if not len(lines):
+            return
+        rows = np.sum(sizes.take(lines.tolist()).n, axis=0, dtype=float)
+        lines = affordable(
+            self.programs,
+            lines,
+            np.minimum(rows, self._stored(lines)),
+            "series" in wanted,
+        )
+        # Each level of a multiplied-out θ may divide by two more powers of a difference.
+        count = DIGITS + 28 * len(route.formula.levels[2:] if route.formula else ())
+        job = replace(self, confidence=None)
+        with np.errstate(all="ignore"), digits(count):
+            for some in self._bands(lines, _KEPT_VALUES // 16) if len(lines) else ():
+                part, rows = sizes.take(some.tolist()), self.rows(some)
+                place = self.precise_place(rows, part, part)
+                found.update(some, _Band(job, place, rows, self._all(wanted)).found())
+
+    def _stored(self, lines: np.ndarray) -> Any:
+        """Count the rows of some slices as they are stored, whatever their counts."""
+        rows = np.zeros(len(lines))
+        for piece in self.pieces(lines):
+            rows[piece.places] += piece.grid.columns[0].shape[1]
+        return rows
+
+    def _all(self, wanted: Collection[str]) -> Collection[str]:
+        route = self.programs.route
+        higher = self.programs.higher if route.formula else route.weights
+        theta = "estimate" in wanted and route.jackknifed and higher
+        return {*wanted, "theta"} if theta else wanted
+
+    def _bands(self, slices: np.ndarray, values: int) -> list[np.ndarray]:
+        """Cut the slices into bands that keep about so many values."""
+        programs = self.programs
+        kept = sum(len(p.operations) for p in (programs.plug_in, programs.higher) if p)
+        step = max(1, values // (8 * kept + programs.directions**2))
+        return [
+            slices[start : start + step] for start in range(0, len(slices) or 1, step)
+        ]
 
 
-def _joined(bands: Sequence[Any]) -> Any:
-    first = bands[0]
-    if isinstance(first, Found):
-        return Found(**_joined([vars(band) for band in bands]))
-    if isinstance(first, dict):
-        return {key: _joined([band[key] for band in bands]) for key in first}
-    if isinstance(first, (list, Spread)):
-        fields = map(_joined, zip(*bands))
-        return Spread(*fields) if isinstance(first, Spread) else list(fields)
-    return None if first is None else np.concatenate(bands)
+def affordable(
+    programs: Programs, lines: np.ndarray, rows: Any, series: bool = False
+) -> np.ndarray:
+    """Return those slices, with so many rows, that Decimals can have within the limit."""
+    order = np.argsort(rows, kind="stable")
+    limit = Budget(programs.route.target.options.max_cost).limit
+    steps = np.cumsum(programs.steps_in_decimals(rows[order], series))
+    return np.sort(lines[order[steps <= limit]])
 
 
 class _Band:
@@ -105,10 +145,10 @@ class _Band:
         self._route = route = job.programs.route
         self._wanted, direct = wanted, route.formula is None
         self._base = Evaluation(job.programs.plug_in, place, place.held)
-        self._dtype = np.float64 if self._base.moderate else np.longdouble
+        self._shares = Shares(self._base.program, job.reader, len(place))
         own = [name for name in wanted if direct or name not in ("estimate", "theta")]
         size = job.programs.tile_size
-        self._series = BracketTerms(route, self._base, own, self._dtype, size)
+        self._series = BracketTerms(route, self._base, own, size, job.progress)
         self._terms = (
             self._series if direct else FormulaTerms(job.programs.higher, place)
         )
@@ -117,7 +157,7 @@ class _Band:
         route, base, wanted = self._route, self._base, self._wanted
         left_out = self._passes()
         known: Any = sum(0 * own.origin.sum(axis=0) for own in self._place.centres)
-        collinear = np.broadcast_to(base.collinear, known.shape)[:, 0]
+        collinear = np.broadcast_to(base.collinear, known.shape)[:, 0].copy()
         found = Found(_floats(base.results[0] + known), collinear)
         if "estimate" in wanted:
             terms = [base.results[0], *self._terms.levels()]
@@ -136,6 +176,16 @@ class _Band:
             found.spreads["delta"] = spread._replace(shift=0 * spread.shift)
         for spread in found.spreads.values():
             spread.error[np.isnan(found.plug_in)] = np.nan
+        sizes, centres = self._place.sizes, self._place.centres
+        factors = [np.sqrt(sizes.unsampled(at) / c.n) for at, c in enumerate(centres)]
+        noise = 0
+        if isinstance(self._terms, FormulaTerms) and "estimate" in wanted:
+            noise = self._terms.noise()
+        found.judge(base, factors, noise)
+        if confidence := self._job.confidence:
+            effective = {at: sizes.effective(at) for at in self._shares.features}
+            z = NormalDist().inv_cdf((1 + confidence) / 2)
+            found.score = list(self._shares.interval(base, effective, z))
         return found
 
     def _passes(self) -> LeftOut | None:
@@ -158,27 +208,35 @@ class _Band:
 
     def _block(self, tile: Tile) -> Block:
         centre = self._place.centres[tile.sample]
-        return Block(tile, self._job.reader.features(tile), centre, self._dtype)
+        return Block(tile, self._job.reader.features(tile), centre, self._base.dtype)
 
     def _visit(self, visitors: Sequence[Any]) -> None:
         for block in map(self._block, self._rows() if visitors else ()):
+            if self._job.confidence:
+                self._shares.add(block.tile)
             for visitor in visitors:
                 visitor.add(block)
 
     def _change(self, block: Block) -> Any:
         """Return how θ's terms after the first change as each row is left out."""
-        whole = self._terms.infinite[block.lines].astype(block.dtype)
+        whole = self._terms.infinite[block.lines].astype(block.floats)
         return self._terms.without(block) - whole
 
     def _measure_again(self, left_out: LeftOut, aside: SetAside) -> None:
-        job, lines = self._job, np.arange(len(aside.line))
+        job, lines = replace(self._job, confidence=None), np.arange(len(aside.line))
         rows = partial(left_out.rows_without, aside, self._rows, self._block)
         samples = job.reader.measure(rows, len(lines), job.keywords)
         sizes = Sizes([own.n.tolist() for own in samples])
         held = self._place.held.take(aside.line.tolist())
         theta = {"theta"}.intersection(self._wanted)
-        band = _Band(job, job.place(samples, lines, sizes, held), rows, theta)
+        if self._place.precise:
+            place = job.precise_place(rows, sizes, held)
+        else:
+            place = job.place(samples, lines, sizes, held)
+        band = _Band(job, place, rows, theta)
         band._passes()
+        sound = ~band._base.strained | np.isnan(band._base.results[0][:, 0])
+        self._base.strained[aside.line[~sound]] = True
         higher = band._terms.infinite - self._terms.infinite[aside.line] if theta else 0
         left_out.add_aside(aside, band._base.results[0], higher)
 

@@ -13,9 +13,10 @@ import numpy as np
 
 from ..combinatorics.partitions import Part, unit, unpack, weight
 from .blocks import Block
+from .evaluation import Evaluation
 from .numbers import Change, Jet
 from .place import Centre
-from .program import Evaluation
+from .precise import cast
 from .runtime import Rows, Tile
 from .spread import PowerSums
 
@@ -24,7 +25,7 @@ def without_each(
     base: Evaluation, block: Block, number: Callable[[Any], Any]
 ) -> list[Any]:
     """Run a program with each row of a block left out, on this kind of number."""
-    step = 1 / (1 - block.n)
+    step = 1 / cast(1 - block.n, block.dtype)
     moved = block.centre.moved(
         block.lines, block.dtype, lambda part: number(block.direction(part) * step)
     )
@@ -95,7 +96,7 @@ class LeftOut:
         slots = None
         for j, limit in self._limits.get(block.sample, {}).items():
             d = block.power(unit(j))
-            if (far := abs(d) > limit[block.lines].astype(block.dtype)).any():
+            if (far := abs(d) > cast(limit[block.lines], block.dtype)).any():
                 slots = np.where(far, 2 * j + (d > 0), -1 if slots is None else slots)
         return slots
 

@@ -23,7 +23,7 @@ class Moved:
             if not lower:  # with the terms of order 1, which are multiples of it
                 total = total + self._shift(part) * (sign * (1 - degree))
             elif weight(lower) > 1:
-                ways = float(sign * binomial(part, lower))
+                ways = sign * binomial(part, lower)
                 total = total + self._raw(lower) * (self._shift(part - lower) * ways)
         return total
 

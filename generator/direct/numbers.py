@@ -13,9 +13,8 @@ from typing import Any
 import numpy as np
 
 from ..algebra.series import DERIVATIVES
-from ..language.functions import ALIASES
+from .precise import cast, elementary, is_precise
 
-_UFUNCS = {name: spelling for spelling, name in ALIASES.items()}
 _TAYLOR_TERMS = 7  # with these, no change loses more than three digits
 
 
@@ -33,12 +32,21 @@ def _times(a: Any, b: Any) -> Any:
 
 def _nonzero(value: Any) -> Any:
     """Return nan for 0, so that a pole gives no number at all."""
-    return value if value.all() else np.where(value == 0, np.nan, value)
+    return value if value.all() else value / (value != 0)
 
 
-def _sech(value: Any) -> Any:
-    decay = np.exp(-abs(value))
-    return 2 * decay / (1 + decay * decay)
+def _over(a: Any, k: int) -> Any:
+    return None if a is None else a / k
+
+
+def _raised(value: Any, exponent: Any) -> Any:
+    if isinstance(exponent, Fraction) and abs(exponent) in (1, Fraction(1, 2)):
+        root = (
+            value if abs(exponent) == 1 else np.sqrt(value)
+        )  # far quicker in Decimals
+        return root if exponent > 0 else 1 / _nonzero(root)
+    exponent = cast(exponent, value.dtype)
+    return np.where(exponent < 0, _nonzero(value), value) ** exponent
 
 
 class Jet:
@@ -70,8 +78,9 @@ class Jet:
         if isinstance(exponent, (int, Fraction)):
             if exponent == 2:
                 return self * self
-            exponent = float(exponent)
-        terms = [np.where(np.less(exponent, 0), _nonzero(head), head) ** exponent]
+            exponent = Fraction(exponent)
+        terms = [_raised(head, exponent)]
+        exponent = cast(exponent, head.dtype)
         relative = [_times(term, 1 / _nonzero(head)) for term in tail]
         for k in range(1, len(self.terms)):
             products = enumerate(map(_times, relative, terms[::-1]), 1)
@@ -83,19 +92,22 @@ class Jet:
     def apply(self, name: str) -> Jet:
         """Return an elementary function, by integrating its derivative."""
         head = _nonzero(self.terms[0]) if name == "log" else self.terms[0]
-        function = _sech if name == "sech" else getattr(np, _UFUNCS.get(name, name))
-        terms = [function(head)]
+        terms = [elementary(name, head)]
         if len(self.terms) > 1:
             derivative: Any = DERIVATIVES[name]
             rate = Jet(_times(term, k) for k, term in enumerate(self.terms) if k)
             steps = enumerate((derivative(Jet(self.terms[:-1])) * rate).terms, 1)
-            terms += [_times(term, 1 / k) for k, term in steps]
+            terms += [_over(term, k) for k, term in steps]
         return Jet(terms)
 
     def snapped(self, floor: Any) -> Jet:
         """Take a value no larger than `floor` for 0."""
         head, *tail = self.terms
-        return Jet([np.where(abs(head) <= floor, 0, head), *tail])
+        return Jet([np.where(abs(head) <= floor, cast(0, head.dtype), head), *tail])
+
+    def rounded(self) -> Jet:
+        """Return one of Decimals in the widest floats."""
+        return Jet(None if t is None else cast(t, np.longdouble) for t in self.terms)
 
 
 class Change:
@@ -138,7 +150,7 @@ class Change:
 
     def apply(self, name: str) -> Change:
         """Return an elementary function."""
-        if name == "log":
+        if name == "log" and not is_precise(self.step):
             base = _nonzero(self.base)
             ratio = self.step / base
             return Change(np.log(base), np.log1p(np.where(ratio > -1, ratio, np.nan)))
@@ -146,6 +158,11 @@ class Change:
 
     def _through(self, function: Callable[[Jet], Jet]) -> Change:
         """Sum the function's Taylor series, or subtract its values if that errs less."""
+        if is_precise(self.step):
+            [old], [new] = (
+                function(Jet([v])).terms for v in (self.base, self.base + self.step)
+            )
+            return Change(old, new - old)
         known = np.isfinite(self.step)
         unit = abs(self.step).max(axis=-1, keepdims=True, initial=0, where=known)
         unit += unit == 0
@@ -166,6 +183,10 @@ class Change:
 
     def snapped(self, floor: Any) -> Change:
         """Take a value no larger than `floor` for 0, before or after the move."""
-        base = np.where(abs(self.base) <= floor, 0, self.base)
+        [base] = Jet([self.base]).snapped(floor).terms
         vanished = abs(self.base + self.step) <= floor
         return Change(base, np.where(vanished, -base, self.step))
+
+    def rounded(self) -> Change:
+        """Return one of Decimals in the widest floats."""
+        return Change(*Jet([self.base, self.step]).rounded().terms)

@@ -14,24 +14,36 @@ from ..combinatorics.partitions import Part, unit, unpack, weight
 from ..derivation.evaluation import row_value
 from ..language.tree import Node, Parameter, Size
 from .moved import Moved
+from .precise import cast
 from .sizes import Sizes
 
 
 @dataclass(frozen=True)
 class Centre:
-    """One sample's moments. A feature's mean is (origin + offset) 2**scale."""
+    """One sample's moments. A feature's mean is (origin + offset) 2**scale.
+
+    Where they were measured exactly, `precise` gives any moment as Decimals.
+    """
 
     n: Any
     origin: Any
     offset: Any
     scale: Any
     central: Callable[[Part], Any]
+    precise: Callable[[Part], Any] | None = None
 
     def moment(self, part: Part) -> Any:
-        """Return a mean, or a central moment."""
-        if weight(part) > 1:
-            return self.central(part)
-        j = len(unpack(part)) - 1
+        """Return a mean, or a central moment, in all the digits that there are."""
+        if self.precise:
+            return self.precise(part)
+        return (
+            self.central(part) if weight(part) > 1 else self.mean(len(unpack(part)) - 1)
+        )
+
+    def mean(self, j: int) -> Any:
+        """Return the mean of a feature, in floats."""
+        if self.precise:
+            return cast(self.precise(unit(j)), np.longdouble)
         return np.ldexp(
             self.origin[j].astype(np.longdouble) + self.offset[j], self.scale[j]
         )
@@ -49,7 +61,7 @@ class Centre:
         self, lines: Any, dtype: Any, increment: Callable[[Part], Any]
     ) -> Callable[[Part], Any]:
         """Return the moments of some slices, once they have moved."""
-        return Moved(lambda p: self.moment(p)[lines].astype(dtype), increment)
+        return Moved(lambda p: cast(self.moment(p)[lines], dtype), increment)
 
 
 @dataclass(frozen=True)
@@ -65,6 +77,11 @@ class Place:
 
     def __len__(self) -> int:
         return len(self.sizes.n[0])
+
+    @property
+    def precise(self) -> bool:
+        """Whether programs are to run on Decimals."""
+        return any(centre.precise for centre in self.centres)
 
     def constant(self, tree: Node) -> Any:
         """Return an expression of the parameters."""

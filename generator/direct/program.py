@@ -1,12 +1,9 @@
 """A formula as a list of operations, to run on arrays or on numbers that move."""
 
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
-from functools import cache, reduce
+from functools import reduce
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from ..algebra.elementary import HALF
 from ..algebra.generators import PIVOT, STEPS, Constant, Function, Group, Moment
@@ -15,12 +12,9 @@ from ..algebra.ring import Poly, Ring
 from ..combinatorics.partitions import Part, subparts, unit, unpack
 from ..derivation.formula import Level
 from ..language.tree import Node
-from .numbers import Jet
-from .place import Place
-from .sizes import Sizes, is_exact
+from .sizes import is_exact
 
-_ROUNDING = 2.0**-46  # as in the numpy back end
-_MODERATE = 230  # bits of exponent, whose fourth power float64 still holds
+ROOTED = "rooted"  # of a "snap" whose value has only its root taken, and is no divisor
 
 
 class Operation(NamedTuple):
@@ -137,7 +131,7 @@ class Program:
 
     def _raised(self, base: int, halves: int) -> int:
         if halves < 0 or halves % 2:
-            base = self._add("snap", base)
+            base = self._add("snap", base, detail=ROOTED if halves > 0 else None)
         if halves % 2:
             base, halves = self._add("root", base, detail=HALF), 2 * halves
         if halves < 0:
@@ -166,81 +160,3 @@ def operate(op: Operation, args: Sequence[Any], floor: Any) -> Any:
         case "power":
             return args[0] ** args[1]
     return args[0].apply(op.detail)
-
-
-class Evaluation:
-    """A program at the moments of some slices, from which it can be `moved`.
-
-    A divisor is taken for zero if the rounding of what it came from could make it so.
-    That is found by carrying errors of irregular signs through the program: a bound
-    on their sizes would double with each predictor of a regression.
-    """
-
-    def __init__(self, program: Program, place: Place, sizes: Sizes) -> None:
-        self.program, self.place = program, place
-        self._floors: dict[int, Any] = {}
-        jets: list[Jet] = []
-        for at, op in enumerate(program.operations):
-            if op.args:
-                args: list[Any] = [jets[a] for a in op.args]
-                if op.kind == "snap":
-                    noise = abs(args[0].terms[1]).max(axis=1, keepdims=True)
-                    self._floors[at] = _ROUNDING * noise
-                args[1:] = args[1].terms[:1] if op.kind == "power" else args[1:]
-                value, noise = operate(op, args, self._floors.get(at)).terms
-                noise = np.where(np.isfinite(noise), noise, 0)
-            else:
-                value, noise = _leaf(op, place, sizes)
-            jets.append(Jet([value, noise + abs(value) * _signs(at)]))
-        self._values = [jet.terms[0] for jet in jets]
-        self.results = [self._values[at] for at in program.results]
-        self.collinear = np.any(
-            [self._values[at] == 0 for at in program.pivots], axis=0
-        )
-        exponents = np.frexp(np.concatenate(self._values, axis=1))[1]
-        self.moderate = place.moderate and bool((abs(exponents) < _MODERATE).all())
-
-    def moved(
-        self, lines: Any, moment: Callable[[int, Part], Any], dtype: Any
-    ) -> list[Any]:
-        """Return the results in some slices, with each moment that is not None moved."""
-        program = self.program
-        values: dict[int, Any] = {}
-
-        def value(at: int) -> Any:
-            return values[at] if at in values else self._values[at][lines].astype(dtype)
-
-        for at, op in enumerate(program.operations):
-            if op.kind == "moment":
-                if (moved := moment(*op.detail)) is not None:
-                    values[at] = moved
-            elif not values.keys().isdisjoint(op.args):
-                floor = (
-                    self._floors[at][lines].astype(dtype) if op.kind == "snap" else 0
-                )
-                values[at] = operate(op, [value(a) for a in op.args], floor)
-                for used in op.args:
-                    if program.last_use[used] == at:
-                        values.pop(used, None)
-        return [value(at) for at in program.results]
-
-
-@cache
-def _signs(at: int) -> Any:
-    return np.sin((at + 1) ** 2 * np.array([1, math.sqrt(2), math.pi]))
-
-
-def _leaf(op: Operation, place: Place, sizes: Sizes) -> tuple[Any, Any]:
-    """Return an input, and what it is rounded from if its terms have both signs."""
-    if op.kind == "moment":
-        sample, part = op.detail
-        centre = place.centres[sample]
-        return centre.moment(part), centre.size(part) * _signs(-part % 997)
-    if op.kind == "sizes":
-        return sizes(op.detail), 0
-    value = place.constant(op.detail) if op.kind == "constant" else None
-    if value is None:
-        value = np.longdouble(op.detail.numerator) / np.longdouble(
-            op.detail.denominator
-        )
-    return np.broadcast_to(np.asarray(value, np.longdouble), (len(place), 1)), 0

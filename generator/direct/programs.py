@@ -1,6 +1,9 @@
 """What a route runs on the rows, and the module that takes their moments for it."""
 
 from types import ModuleType
+from typing import Any
+
+import numpy as np
 
 from ..algebra.budget import Budget
 from ..combinatorics.partitions import Part
@@ -11,6 +14,13 @@ from .runtime import Reader, moments_function
 
 _WORKING_VALUES = 2**19
 _IN_A_STEP = 20  # operations along one direction, which take as long as one
+_SLOW = {
+    "moment": 3,
+    "root": 5,
+    "apply": 50,
+    "power": 100,
+}  # steps for a row, in Decimals
+_IN_DECIMALS = 40  # times as long as in floats
 
 
 class Programs:
@@ -40,6 +50,26 @@ class Programs:
         values = 2 * len(self.moments) + len(self.plug_in.operations) // 4 + 1
         # The rows to work on together: enough that numpy's time outweighs Python's.
         self.tile_size = min(max(_WORKING_VALUES // values, 2**10), 2**14)
+
+    def steps_of_pairs(self, rows: Any, series: bool = False) -> Any:
+        """Return the cost of pairs of directions, in slices that have so many rows.
+
+        T[2, 2] has such pairs, and is in the `series`' variance from order 2. The J form of
+        order 3 pairs each direction with each row.
+        """
+        route, directions = self.route, np.minimum(self.directions, rows)
+        direct, pairs = not route.formula, 0 * directions
+        if (direct and route.weights[1:]) or (series and (route.order or 0) > 1):
+            pairs = pairs + directions**2
+        if direct and route.jackknifed and route.weights:
+            pairs = pairs + directions * rows / 2
+        return pairs * len(self.plug_in.operations) / _IN_A_STEP
+
+    def steps_in_decimals(self, rows: Any, series: bool = False) -> Any:
+        """Return the cost of a precise pass over such slices."""
+        programs = filter(None, (self.plug_in, self.higher))
+        each = sum(_SLOW.get(op.kind, 1) for p in programs for op in p.operations)
+        return rows * each + _IN_DECIMALS * self.steps_of_pairs(rows, series)
 
     def reader(self, module: ModuleType) -> Reader:
         """Return the reader of a numpy module that has `function`."""

@@ -28,18 +28,19 @@ HIGHEST_ORDER = 3
 # In steps of a derivation, each about a microsecond.
 _QUICK = 50_000  # past this, evaluating is quicker than expanding
 _BEARABLE = 1_500_000  # for a variance that cannot be evaluated directly
+_BEARABLE_EXACT = 3_000_000  # for that of an exactly unbiased estimate, as of k12
 
 
 class Route:
     """How one target's estimate and the variance of that are found.
 
     `formula` is None on the direct route, which has `weights` for the brackets instead.
-    For the J form, either is that of its θ.
+    For the J form, either is that of its θ. A series can be made to take the `direct` one.
     """
 
-    def __init__(self, target: Target) -> None:
+    def __init__(self, target: Target, direct: bool = False) -> None:
         self.target = target
-        self.formula = self._expanded()
+        self.formula = None if direct else self._expanded()
         outline = self.formula or self._outline()
         self.exact, self.order = outline.exact, outline.order
         self.least, self.jackknifed = outline.min_sizes(), outline.jackknifed
@@ -153,6 +154,13 @@ class Route:
         options = replace(self.target.options, bound=None, fallback=None)
         return variance_target(replace(self.target, options=options), self.order)
 
+    @cached_property
+    def variance_may_cancel(self) -> bool:
+        """Whether the series' variance has later terms, which can take away its first."""
+        if self.order == 1 or is_over_samples(self.target.tree):
+            return False
+        return self._degree() > 1
+
     @property
     def variance_least(self) -> tuple[int, ...]:
         """The fewest rows from which the `variance_weights` give it."""
@@ -178,8 +186,7 @@ class Route:
         """
         insist |= self.target.options.max_cost is not None
         spread = self.variance_target
-        closed = self.order is None or self.order > HIGHEST_ORDER
-        if closed or is_over_samples(self.target.tree):
+        if (self.order or 0) > HIGHEST_ORDER or is_over_samples(self.target.tree):
             return derive_formula(spread)
         if self.variance_weights:
             try:
@@ -188,4 +195,5 @@ class Route:
                 return None
         if self.formula is None and not insist:
             raise TooCostly("its variance is far longer than the estimator")
-        return derive_formula(spread, math.inf if insist else _BEARABLE)
+        patience = _BEARABLE if self.order else _BEARABLE_EXACT
+        return derive_formula(spread, math.inf if insist else patience)

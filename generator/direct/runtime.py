@@ -6,6 +6,7 @@ No other file of this folder knows a private name of the run time.
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cache
+from inspect import BoundArguments
 from types import ModuleType
 from typing import Any, NamedTuple
 
@@ -88,6 +89,11 @@ class Reader:
             positions = [ring.features[at].index(feature) for feature in own]
             self._order.append([sorted(positions).index(p) for p in positions])
 
+    @property
+    def widths(self) -> list[int]:
+        """The number of each sample's features."""
+        return list(map(len, self._order))
+
     def grids(self, columns: Sequence[Any], options: Mapping[str, Any]) -> list[Any]:
         """Check the data of a call, and return each sample with its rows last."""
         run, needs = self._run, self._formula.needs
@@ -158,7 +164,7 @@ class Reader:
             total = totals[sample]
             found = run._block_moments(total.contents, *block)
             if total.n[places].any():
-                found = run._pooled([_taken(total, places), found])
+                found = run._pooled([taken(total, places), found])
             for array, own in zip(total[2:], found[2:]):
                 array[..., places] = own
         return totals
@@ -169,7 +175,7 @@ class Reader:
         The run time takes a size for 1 at least, so it is shown weights in proportion.
         """
         run, total = self._run, totals[tile.sample]
-        held, top = _taken(total, tile.places), tile.counts.max(axis=1)
+        held, top = taken(total, tile.places), tile.counts.max(axis=1)
         shares = tile.counts / (top + (top == 0))[:, None]
         found = run._block_moments(total.contents, tile.values, tile.scale, shares)
         sizes = np.array([held.n, found.n * top], float)
@@ -186,7 +192,7 @@ class Reader:
         """Return the moments in some slices of each sample, and whether all are moderate."""
         centres, moderate = [], True
         for moments, needs, order in zip(samples, self._formula.needs, self._order):
-            moments = _taken(moments, lines)
+            moments = taken(moments, lines)
             index = self._run._Index(moments.contents, needs, parameters)
             centres.append(_centre(moments, index, order))
             units = abs(moments.scale + moments.exponent).max(initial=0)
@@ -214,23 +220,43 @@ class Reader:
 
 def through_terms(
     function: Callable[..., Any],
-    summary: Any,
+    samples: Sequence[Any],
     keywords: Mapping[str, Any],
-    combine: Callable[[list[Any]], Any],
+    combine: Callable[[list[Any]], Any] | None = None,
     length: int | None = None,
 ) -> Any:
-    """Call a module's function on a summary, with `combine` in place of adding up."""
+    """Evaluate a module's formula, unchecked, with any `combine` in place of adding up."""
     run, name = function.__globals__, function.__name__
     [formula] = run["_TABLES"][name].formulas.values()
-    formula = formula._replace(
-        guard=lambda terms, _: combine(terms), length=length or formula.length
-    )
+    if combine:
+        formula = formula._replace(
+            guard=lambda terms, _: combine(terms), length=length or formula.length
+        )
     values = {key: keywords[key] for key in run["_TABLES"][name].parameters}
-    samples, size = samples_of(summary), keywords.get("population_size")
+    values = values and run["_parameters"](values)
     pairs = zip(samples, formula.needs)
     indices = [run["_Index"](own.contents, needs, values) for own, needs in pairs]
-    design = run["_without_replacement"](size) if size else run["_independent"]
+    design = run["_independent"]
+    if "population_size" in keywords:
+        design = run["_without_replacement"](keywords["population_size"])
     return run["_evaluate"](name, formula, samples, indices, values, design)
+
+
+def summarized(function: Callable[..., Any], arguments: BoundArguments) -> Any:
+    """Return the summary of the rows that a module's function is called on."""
+    run = function.__globals__
+    return run["summarize"](run[function.__name__], *arguments.args, **arguments.kwargs)
+
+
+def moved(samples: Sequence[Any], step: float, seed: int) -> list[Any]:
+    """Return each sample's moments, times 1 and an irregular part of a step."""
+    found = []
+    for at, sample in enumerate(samples):
+        rows = np.arange(len(sample.central))[:, None]
+        factors = 1 + step * np.sin((seed + 4 * at) * rows**2)
+        origin = sample.origin * factors[1 : len(sample.origin) + 1]
+        found.append(sample._replace(origin=origin, central=sample.central * factors))
+    return found
 
 
 def samples_of(summary: Any) -> list[Any]:
@@ -238,7 +264,8 @@ def samples_of(summary: Any) -> list[Any]:
     return list(summary._samples)
 
 
-def _taken(moments: Any, lines: np.ndarray) -> Any:
+def taken(moments: Any, lines: np.ndarray) -> Any:
+    """Return some slices of one sample's moments."""
     arrays = (array[..., lines] for array in moments[2:])
     return type(moments)(moments.contents, (len(lines),), *arrays)
 

@@ -73,7 +73,8 @@ def _estimate(program: Program, features: Sequence[Any], n: int) -> Any:
             values.append(operate(op, args, 0))
             if op.kind in ("+", "apply"):
                 sizes = (abs(getattr(own, "base", own)) for own in args)
-                loss *= max(1, sum(sizes) / abs(values[-1].base))
+                lost = max(1, sum(sizes) / abs(values[-1].base))
+                loss *= lost if op.kind == "+" else lost**2  # as for acos near 1
     result = values[program.results[0]]
     estimate = result.base - np.add.reduce(result.step) * ((n - 1) / n)
     return estimate if loss < _MOST_LOSS and math.isfinite(estimate) else None

@@ -13,6 +13,8 @@ from ..algebra.monomials import factors
 from ..algebra.ring import InversePopulation, Poly, SampleSize
 from ..language.tree import Size
 
+_HAIR = Fraction(1, 2**2048)
+
 
 class Sizes:
     """For each sample, every slice's n and N, as Python's numbers. N may be inf."""
@@ -43,6 +45,23 @@ class Sizes:
             self._known[sample] = _column(left)
         return self._known[sample]
 
+    def census(self) -> Any:
+        """Say in which slices every sample is its whole population."""
+        return np.all(
+            [self.unsampled(at)[:, 0] == 0 for at in range(len(self.n))], axis=0
+        )
+
+    def effective(self, sample: int) -> Any:
+        """Return how many independent rows would give a share the same variance."""
+        pairs = zip(self.n[sample], self.N[sample])
+        return np.array(
+            [
+                n if N == math.inf else n * (N - 1) / (N - n) if N > n else math.inf
+                for n, N in pairs
+            ],
+            float,
+        )
+
     def of(self, size: Size) -> Any:
         """Return one size."""
         return _column((self.N if size.population else self.n)[size.sample])
@@ -70,6 +89,12 @@ class Sizes:
             ]
         return self._known[poly]
 
+    def exactly(self, poly: Poly) -> Any:
+        """Return it in Fractions. A census is moved a hair along n = N, off any 0/0."""
+        distinct, inverse = self._distinct
+        values = [_exact(poly, sizes, _HAIR) for sizes in distinct]
+        return np.array(values, object).reshape(-1, 1)[inverse]
+
     @cached_property
     def _distinct(self) -> tuple[list[tuple[Any, ...]], list[int]]:
         places: dict[tuple[Any, ...], int] = {}
@@ -90,25 +115,40 @@ def _column(values: Sequence[Any]) -> Any:
 
 
 def _rounded(poly: Poly, sizes: Sequence[Any]) -> float:
+    try:
+        return float(_exact(poly, sizes))
+    except OverflowError:
+        return math.nan
+
+
+def _exact(
+    poly: Poly, sizes: Sequence[Any], hair: Fraction | int = 0
+) -> Fraction | float:
+    """`sizes` has each n and then each N. At a pole, a census is moved by a `hair`."""
+    samples = len(sizes) // 2
+
     def generator(index: int) -> Fraction:
         match poly.ring.generators[index]:
             case SampleSize(sample):
                 return Fraction(sizes[sample])
             case InversePopulation(sample):
-                N = sizes[len(sizes) // 2 + sample]
-                return Fraction(0) if N == math.inf else Fraction(1, int(N))
+                N = sizes[samples + sample]
+                return Fraction(0) if N == math.inf else 1 / Fraction(N)
             case Group(base):
-                return exact(base)
+                return value(base)
         raise AssertionError("only a size is exact")
 
-    def exact(own: Poly) -> Fraction:
+    def value(part: Poly) -> Fraction:
         terms = (
-            math.prod((generator(i) ** (h // 2) for i, h in factors(key)), start=value)
-            for key, value in own.items()
+            math.prod((generator(i) ** (h // 2) for i, h in factors(key)), start=scale)
+            for key, scale in part.items()
         )
         return sum(terms, Fraction(0))
 
     try:
-        return float(exact(poly))
-    except (ZeroDivisionError, OverflowError):
-        return math.nan
+        return value(poly)
+    except ZeroDivisionError:
+        hairs = [hair * (n == N) for n, N in zip(sizes, sizes[samples:])] * 2
+        if not any(hairs):
+            return math.nan
+        return _exact(poly, [size + more for size, more in zip(sizes, hairs)])

@@ -4,7 +4,7 @@ For the J form they are those of its θ. What is jackknifed is then their sum in
 `infinite` populations, and `without` gives that with each row of a block left out.
 """
 
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from functools import cached_property
 from typing import Any
 
@@ -14,9 +14,10 @@ from ..algebra.ring import Poly
 from ..derivation.brackets import Shapes
 from .blocks import Block
 from .brackets import Brackets
+from .evaluation import Evaluation
 from .left_out import values_without
 from .place import Place
-from .program import Evaluation, Program
+from .program import Program
 from .route import Route
 from .sizes import Sizes
 
@@ -32,8 +33,8 @@ class BracketTerms:
         route: Route,
         base: Evaluation,
         wanted: Collection[str],
-        dtype: Any,
         tile_size: int,
+        progress: Callable[[float], None],
     ) -> None:
         self._route, self._sizes = route, base.place.sizes
         shapes: set[Shapes] = set()
@@ -46,7 +47,7 @@ class BracketTerms:
         for weights in (route.variance_weights or ()) if "series" in wanted else ():
             shapes |= {pi for pi, _ in weights}
         self.needed = bool(shapes) or "delta" in wanted
-        self.brackets = Brackets(base, shapes, dtype, tile_size, "theta" in wanted)
+        self.brackets = Brackets(base, shapes, tile_size, progress, "theta" in wanted)
 
     def levels(self) -> list[Any]:
         """Return each term."""
@@ -61,7 +62,7 @@ class BracketTerms:
         sizes = self._sizes.infinite(less=block.sample)
         return sum(
             float(coefficient)
-            * sizes(weight)[block.lines].astype(block.dtype)
+            * sizes(weight)[block.lines].astype(block.floats)
             * self.brackets.second_without(block, shapes.index((2,)))
             for shapes, coefficient, weight in self._route.weights[0]
         )
@@ -112,6 +113,11 @@ class FormulaTerms:
 
     def without(self, block: Block) -> Any:
         return values_without(self._at(self._place.sizes.infinite(block.sample)), block)
+
+    def noise(self) -> Any:
+        """Return what rounding may do to their jackknife, which multiplies it by n."""
+        rows = sum(centre.n[:, 0] for centre in self._place.centres)
+        return self._at(self._place.sizes).noise * rows if self._program else 0
 
     def _at(self, sizes: Sizes) -> Evaluation:
         assert self._program

@@ -9,18 +9,21 @@ from typing import Any
 
 from ..codegen.driver import numpy_module
 from ..codegen.plan import single_function
-from ..derivation.driver import plug_in_target
+from ..derivation.driver import linearised_variance, plug_in_target
 from ..direct.programs import Programs
+from ..direct.refinement import Refinement
 from ..direct.route import Route
 from ..errors import LowbiasError, TooCostly
 from ..language.target import Target
+
+TOO_COSTLY = "costs too much as a series"
 
 
 class Compiled:
     """All that depends only on the target and on the `method` of its standard error."""
 
-    def __init__(self, target: Target, method: str | None) -> None:
-        self.route = route = Route(target)
+    def __init__(self, target: Target, method: str | None, direct: bool) -> None:
+        self.route = route = Route(target, direct)
         self.programs = Programs(route, "moments")
         self.no_variance: str | None = None  # why the series gives none
         self._planned = [self.programs.function]
@@ -30,6 +33,11 @@ class Compiled:
                 single_function("plug_in", plug_in_target(target), route.plug_in),
             ]
         self.module = self._module(method)
+        self.refinements = {
+            function.name: Refinement(case.target, case.formula)
+            for function in self._planned[1:]
+            for case in function.cases
+        }
         self.functions = self.functions_of(self.module)
         self.reader = self.programs.reader(self.module)
 
@@ -54,12 +62,17 @@ class Compiled:
         route, series = self.route, method in (None, "series")
         try:
             if series and (formula := route.variance_formula(bool(method))):
-                twin = single_function("variance", route.variance_target, formula)
-                module = numpy_module([*self._planned, twin])
-                self._planned.append(twin)
+                added = [single_function("variance", route.variance_target, formula)]
+                if formula.order is None and route.variance_may_cancel:
+                    first = linearised_variance(route.target)  # a series begins with it
+                    added.append(
+                        single_function("linearised", route.variance_target, first)
+                    )
+                module = numpy_module([*self._planned, *added])
+                self._planned += added
                 return module
         except TooCostly:
-            self.no_variance = "costs too much as a series"
+            self.no_variance = TOO_COSTLY
         except LowbiasError as error:
             self.no_variance = "cannot be derived: " + str(error).partition("\n")[0]
         return numpy_module(self._planned)
@@ -69,7 +82,7 @@ _deriving = threading.Lock()  # the threads of a worker wait for one derivation
 _kept = lru_cache(maxsize=32)(Compiled)
 
 
-def compiled(target: Target, method: str | None) -> Compiled:
+def compiled(target: Target, method: str | None, direct: bool = False) -> Compiled:
     """Return a target compiled, which one of the latest few is already."""
     with _deriving:
-        return _kept(target, method)
+        return _kept(target, method, direct)

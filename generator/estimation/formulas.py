@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..direct.runtime import samples_of, through_terms
+from ..direct.runtime import samples_of, taken, through_terms
 from .summaries import GroupSummaries
 
 _AT_ONCE = 2**13  # groups
@@ -37,14 +37,22 @@ class Formulas:
         batches: Sequence[Batch],
         parameters: Mapping[str, Any],
     ) -> None:
-        self._seen, self._batches, self._parameters = seen, batches, parameters
+        self._batches, self._parameters = batches, parameters
         self.count = sum(len(batch.groups) for batch in batches)
-        self._samples = samples_of(seen.summary(np.arange(self.count)))
+        self.samples = samples_of(seen.summary(np.arange(self.count)))
 
     def values(
-        self, function: Any, combine: Combine | None = None, length: int | None = None
+        self,
+        function: Any,
+        combine: Combine | None = None,
+        length: int | None = None,
+        samples: Sequence[Any] = (),
     ) -> tuple[np.ndarray, list[tuple[np.ndarray, str]]]:
-        """Return the values, and the groups that are too small with what they lack."""
+        """Return the values, and the groups that are too small with what they lack.
+
+        Other `samples` may stand in for the moments that were seen.
+        """
+        samples = samples or self.samples
         name, values = function.__name__, np.full(self.count, np.nan)
         [formula] = function.__globals__["_TABLES"][name].formulas.values()
         if combine:
@@ -59,13 +67,17 @@ class Formulas:
             (others if odd else ordinary).append(own)
         for batches, groups, places in _bands(ordinary):
             try:
-                values[groups] = self._together(formula, batches, groups, places)
+                values[groups] = self._together(
+                    formula, samples, batches, groups, places
+                )
             except (ZeroDivisionError, OverflowError):  # a weight has a pole
                 others += batches
         shortages = []
         for own in others:
             try:
-                values[own.groups] = self._alone(function, own, combine, length)
+                values[own.groups] = self._alone(
+                    function, samples, own, combine, length
+                )
             except ValueError as error:  # all else is checked: the sizes are too small
                 shortages.append((own.groups, str(error).removeprefix(f"{name} ")))
         return values, shortages
@@ -73,6 +85,7 @@ class Formulas:
     def _together(
         self,
         formula: Any,
+        samples: Sequence[Any],
         batches: Sequence[Batch],
         groups: np.ndarray,
         places: np.ndarray,
@@ -93,7 +106,7 @@ class Formulas:
         n = np.array([own.n for own in batches], object).T
         u = np.array([list(map(_inverse, own.N)) for own in batches], object).T
         sizes = list(zip(n, u if len(u) else 0 * n))
-        samples, given = self._samples, self._parameters
+        given = self._parameters
         indices = [
             run["_Index"](own.contents, needs, given)
             for own, needs in zip(samples, formula.needs)
@@ -102,14 +115,18 @@ class Formulas:
         return run["_value"](formula, moments, sizes, given)
 
     def _alone(
-        self, function: Any, batch: Batch, combine: Combine | None, length: int | None
+        self,
+        function: Any,
+        samples: Sequence[Any],
+        batch: Batch,
+        combine: Combine | None,
+        length: int | None,
     ) -> np.ndarray:
-        summary, keywords = self._seen.summary(batch.groups), dict(self._parameters)
+        keywords = dict(self._parameters)
         if batch.N:
             keywords["population_size"] = per_sample(batch.N)
-        if combine:
-            return through_terms(function, summary, keywords, combine, length)
-        return function(summary, **keywords)
+        samples = [taken(sample, batch.groups) for sample in samples]
+        return through_terms(function, samples, keywords, combine, length)
 
 
 def per_sample(values: Sequence[Any]) -> Any:

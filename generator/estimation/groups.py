@@ -25,6 +25,14 @@ class Part:
     filled: np.ndarray
     columns: dict[str, Numbers]
 
+    def lines(self, kept: np.ndarray) -> "Part":
+        """Return the lines of some of its groups."""
+        columns = {
+            name: Numbers(column.values[kept], column.missing[kept])
+            for name, column in self.columns.items()
+        }
+        return Part(self.groups[kept], self.filled[kept], columns)
+
 
 def parts(chunks: Iterable[Chunk]) -> Iterator[Part]:
     """Yield every row that has a group once, among others of its group."""

@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from ..direct.precise import UNSURE
+from ..direct.spread import NO_SPREAD
 from ..language.options import Options
 from ..language.ranges import Range
 from .figures import UNDEFINED, Errors, Figures
@@ -59,11 +61,18 @@ def remarks_on_errors(figures: Figures, errors: Errors) -> Iterator[Remark]:
     estimated = from_rows = figures.estimate.known
     if errors.series:
         from_rows = estimated & ~figures.has_series_error
-        lacking, negative = from_rows & ~variance.known, from_rows & variance.known
+        lacking, negative = from_rows & ~variance.known, from_rows & (
+            variance.values < 0
+        )
         yield lacking, _because("the variance", variance.reasons[lacking])
         yield negative, [
             f"the variance estimate is negative: {value:.3g}"
             for value in variance.values[negative].tolist()
+        ]
+        cancelled = from_rows & figures.cancelled
+        yield cancelled, [
+            f"the variance estimate has nearly cancelled: {value:.3g}"
+            for value in variance.values[cancelled].tolist()
         ]
         yield from_rows & error.known, "the standard error is the jackknife's"
     wanted = from_rows if errors.confidence is None else estimated
@@ -76,6 +85,19 @@ def remarks_on_errors(figures: Figures, errors: Errors) -> Iterator[Remark]:
             "is undefined, as the target has no value without one of the rows"
         )
         yield lacking, _because("the jackknife", reasons)
+
+
+def remarks_on_certainty(figures: Figures, census: np.ndarray) -> Iterator[Remark]:
+    """Point out figures that look surer than they are."""
+    estimated = figures.estimate.known
+    yield estimated & figures.unsure, f"the formula {UNSURE}: with a file to read again, a higher --max-cost gives it more"
+    yield estimated & (
+        figures.standard_error == 0
+    ) & ~census & ~figures.scored, NO_SPREAD
+    for name, end in ("lower", figures.lower), ("upper", figures.upper):
+        yield estimated & figures.scored & np.isnan(
+            end
+        ), f"the interval has no {name} end"
 
 
 def _because(subject: str, reasons: np.ndarray) -> list[str]:

@@ -2,17 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from ..direct.runtime import Piece
+from ..direct.driver import Pieces
+from ..direct.runtime import Piece, Reader
 from ..direct.sizes import Sizes
 from ..errors import LowbiasError
 from ..readers.labels import Groups
 from ..readers.table import Note, plural, quoted
 from .design import Design, Populations
 from .evaluator import Evaluator
-from .figures import Errors, Figures
+from .figures import Errors
 from .formulas import Batch
 from .questions import Question
 from .replay import Replay
@@ -20,6 +22,7 @@ from .results import Results, results_of
 from .summaries import GroupSummaries
 
 _LOST = "needs the rows again, and too many came through the pipe: ask for it by name"
+_LOWERED = "the estimate has order 2, as order 3 is slow in so many groups, and needs a higher --max-cost"
 
 
 @dataclass(frozen=True)
@@ -40,19 +43,37 @@ class Outcomes:
         target, count = question.target, len(self.labels)
         n = seen.observed(count)
         batches = list(self._batches(question, n))
-        self.show(f"evaluating {quoted(target.title)}")
+        title, asked = quoted(target.title), evaluator
+        evaluator = evaluator.within_reach(n)
+        self.show(f"evaluating {title}")
         figures = evaluator.from_summaries(seen, batches)
-        chosen = np.flatnonzero(evaluator.needs_rows(figures))
+        N = np.empty((count, len(question.population_sizes)), object)
+        for groups, _, populations in batches if N.size else ():
+            N[groups] = populations
+
+        def again(chosen: np.ndarray) -> tuple[Sizes, Pieces]:
+            sizes = Sizes([rows[chosen].tolist() for rows in n], N[chosen].T.tolist())
+            return sizes, partial(self._pieces, question, evaluator.reader, chosen)
+
+        if figures.unsure.any() and not self.replay.lost:
+            some = figures[chosen := np.flatnonzero(figures.unsure)]
+            evaluator.refine(some, *again(chosen))
+            figures[chosen] = some
+        chosen = np.flatnonzero(evaluator.needs_rows(figures, n))
         if self.replay.lost:
             figures.error.lack(chosen, _LOST)
         elif len(chosen):
-            N = np.empty((count, len(question.population_sizes)), object)
-            for groups, _, populations in batches:
-                N[groups] = populations
-            sizes = Sizes([own[chosen].tolist() for own in n], N[chosen].T.tolist())
-            self._from_rows(question, evaluator, seen, chosen, figures, sizes)
-        dropped = seen.dropped(count)
-        return results_of(target, self.design, self.errors, figures, n, dropped)
+
+            def progress(share: float) -> None:
+                self.show(f"evaluating {title}: pairs of moments ({share:.0%})")
+
+            some = figures[chosen]
+            evaluator.from_rows(some, seen.summary(chosen), *again(chosen), progress)
+            figures[chosen] = some
+        census = (N == np.transpose(n)).all(axis=1) if N.size else np.zeros(count, bool)
+        lowered = np.full(count, evaluator.target != asked.target), _LOWERED
+        given = figures, n, seen.dropped(count), census, [lowered]
+        return results_of(target, self.design, self.errors, *given)
 
     def _batches(self, question: Question, n: Sequence[np.ndarray]) -> Iterator[Batch]:
         """Yield the groups that have the same sizes, which can share a call."""
@@ -69,33 +90,20 @@ class Outcomes:
                 raise self.labels.blamed(group, error) from error
             yield Batch(groups, observed, sizes)
 
-    def _from_rows(
-        self,
-        question: Question,
-        evaluator: Evaluator,
-        seen: GroupSummaries,
-        chosen: np.ndarray,
-        figures: Figures,
-        sizes: Sizes,
-    ) -> None:
+    def _pieces(
+        self, question: Question, reader: Reader, chosen: np.ndarray, slices: np.ndarray
+    ) -> Iterator[Piece]:
+        """Make one pass over some of the chosen groups."""
         title = quoted(question.target.title)
-
-        def pieces(slices: np.ndarray) -> Iterator[Piece]:
-            places, rows = np.full(len(self.labels), -1), 0
-            places[chosen[slices]] = np.arange(len(slices))
-            for part in self.replay:
-                rows += int(np.count_nonzero(part.filled))
-                self.show(f"evaluating {title} on {plural(rows, 'row')}")
-                own = places[part.groups]
-                if len(lines := np.flatnonzero(own >= 0)):
-                    samples = question.rows(part)
-                    for at, (columns, counts, _) in enumerate(samples):
-                        grid = evaluator.reader.grid(columns, counts)
-                        yield Piece(at, grid, lines, own[lines])
-
-        some = figures[chosen]
-        evaluator.from_rows(some, seen.summary(chosen), sizes, pieces)
-        figures[chosen] = some
+        places, rows = np.full(len(self.labels), -1), 0
+        places[chosen[slices]] = np.arange(len(slices))
+        for part in self.replay:
+            rows += int(np.count_nonzero(part.filled))
+            self.show(f"evaluating {title} on {plural(rows, 'row')}")
+            found = places[part.groups]
+            if len(lines := np.flatnonzero(found >= 0)):
+                for at, (columns, counts, _) in enumerate(question.rows(part)):
+                    yield Piece(at, reader.grid(columns, counts), lines, found[lines])
 
 
 def _first(groups: np.ndarray) -> int:

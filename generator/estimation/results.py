@@ -14,7 +14,13 @@ from ..readers.labels import Groups
 from ..readers.table import quoted
 from .design import Design
 from .figures import Errors, Figures
-from .notes import Remark, notes_of, remarks_on_errors, remarks_on_estimate
+from .notes import (
+    Remark,
+    notes_of,
+    remarks_on_certainty,
+    remarks_on_errors,
+    remarks_on_estimate,
+)
 
 # A target's columns, by their names in JSON and CSV. What could not be had is NaN, and
 # `note` says why. With several samples, `n` and `dropped` hold tuples.
@@ -46,11 +52,12 @@ def results_of(
     figures: Figures,
     n: Sequence[np.ndarray],
     dropped: Sequence[np.ndarray],
+    census: np.ndarray,
     remarks: Iterable[Remark] = (),
 ) -> Results:
     """Return one target's results. `n` and `dropped` have an array for each sample.
 
-    Any further `remarks` come last in the notes.
+    `census` says which groups are whole populations. Any further `remarks` come last.
     """
     estimate, bound = figures.estimate, target.options.bound
     if not design.by and estimate.too_few.any():  # among groups, the others go on
@@ -61,12 +68,12 @@ def results_of(
     remarks = chain(
         remarks_on_estimate(figures, target.options, bound, range_of(target.tree)),
         remarks_on_errors(figures, errors),
+        remarks_on_certainty(figures, census),
         remarks,
     )
-    series, error = figures.variance, figures.error.values
+    series, error = figures.variance, figures.standard_error
     with np.errstate(all="ignore"):
         variance = np.where(series.known, series.values, error * error)
-        error = np.where(figures.has_series_error, np.sqrt(abs(variance)), error)
         notes = notes_of(len(error), remarks)
 
     def beside_estimate(values: np.ndarray) -> np.ndarray:

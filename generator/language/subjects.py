@@ -6,9 +6,10 @@ from ..errors import LowbiasError
 from . import functions
 from .parser import backtick_hint, error_at
 from .queries import AVERAGES, row_variables, subjects_of
-from .tree import Apply, Node, Number, Size, children, operator_of, walk
+from .tree import Apply, Node, Number, Size, Variable, children, operator_of, walk
 
 MIXED_SAMPLES = "this mixes variables of independent samples, which share no rows"
+_ABOUT_ZERO = "mean", "moment", "factorial_moment"  # of a size, any other moment is 0
 
 
 def check_subjects(text: str, node: Apply, samples: Sequence[Sequence[str]]) -> None:
@@ -24,6 +25,10 @@ def check_subjects(text: str, node: Apply, samples: Sequence[Sequence[str]]) -> 
         raise constant_subject(text, node, node.args[0])
     if node.op == "corr" or "L" in functions.MOMENTS[node.op]:
         _check_columns(text, node)
+    for subject in subjects_of(node) if node.op not in _ABOUT_ZERO else ():
+        kinds = set(map(type, walk(subject)))
+        if Size in kinds and Variable not in kinds:
+            raise constant_subject(text, node, subject)
     names = {variable.name for variable in rows}
     if sum(not names.isdisjoint(sample) for sample in samples) > 1:
         raise error_at(text, node.span, MIXED_SAMPLES)

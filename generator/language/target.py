@@ -24,13 +24,15 @@ class Target:
 
     In `tree`, the functions that take lists always have lists: `central(x, 2)` is held
     as `central([x], [2])`. `samples` has the variables in the order they are passed.
-    Definitions are written out in the tree.
+    Definitions are written out in the tree. With `split_products`, the mean of a product
+    is always written in the moments of its factors, as is best in exact arithmetic.
     """
 
     text: str
     tree: Node
     samples: tuple[tuple[str, ...], ...]
     options: Options
+    split_products: bool = False
 
     @property
     def title(self) -> str:

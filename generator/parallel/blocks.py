@@ -37,7 +37,14 @@ class Sample:
         arrays = [_array(column) for column in columns]
         ndim = max(array.ndim for array in arrays)
         axes = _axes(axis, ndim)
-        arrays = [array[(None,) * (ndim - array.ndim)] for array in arrays]
+        arrays = [
+            (
+                _aligned(a, ndim, axes)
+                if a.ndim == len(axes) == 1
+                else a[(None,) * (ndim - a.ndim)]
+            )
+            for a in arrays
+        ]
         if counts is not None:
             arrays.append(_aligned(_array(counts), ndim, axes))
         for at in axes:

@@ -38,6 +38,7 @@ class _Job:
     row_options: Mapping[str, Any]  # empty for the stdlib back end
     nothing: Stored | None  # the summary of no rows, if the module can be given C
     native: bool  # C was asked for
+    checked: bool  # the formula can cancel
 
     def in_c(self, rows: int) -> bool:
         """Say whether a sample of about so many rows is to be measured in C."""
@@ -96,7 +97,12 @@ def estimate_dask(function: Callable[..., Any], /, *data: Any, **options: Any) -
             merged[at] = merged_in_tree(dask.delayed(_merged), sent, leaves)
         summaries.append(merged)
     together = np.broadcast(*summaries)
-    values = dask.compute(*(dask.delayed(_evaluated)(sent, *own) for own in together))
+    if job.checked:  # it may warn, which on a worker nobody would see
+        values = [_evaluated(job, *stored) for stored in dask.compute(*together)]
+    else:
+        values = dask.compute(
+            *(dask.delayed(_evaluated)(sent, *own) for own in together)
+        )
     result = _assembled(values, together.shape)
     widest = max(samples, key=lambda sample: sample.ndim)
     return np.expand_dims(result, widest.axes) if keepdims else result
@@ -149,7 +155,8 @@ def _prepared(
     counts, axis = given.pop("counts"), given.pop("axis", 0)
     keepdims = given.pop("keepdims", False)
     rows = {"nan_policy": given.pop("nan_policy")} if "nan_policy" in given else {}
-    needs = table.matching(given)[0].needs
+    formula = table.matching(given)[0]
+    needs = formula.needs
     job = _Job(
         _source(module),
         name,
@@ -160,6 +167,7 @@ def _prepared(
         rows,
         None,
         native,
+        bool(getattr(formula, "check", "")),
     )
     no_rows = job.named([None if column is None else [] for column in columns])
     nothing = module["summarize"](function, **no_rows, **given, **rows)

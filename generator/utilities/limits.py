@@ -22,5 +22,6 @@ BUILT_SUMS = 1_000  # moments of one sample
 BUILT_TERMS = 2_000  # in a formula
 BUILT_CHARACTERS = 200_000  # in a header
 COST = 100_000_000  # steps of one derivation; `max_cost` raises it
+BYTES_PER_STEP = 12  # of memory that a derivation may hold, for each step of its limit
 STUDY_SIZE = 1_000_000  # rows of one simulated sample
 STUDY_ROWS = 10**11  # rows that a study evaluates, counting those of every resample

@@ -1,6 +1,7 @@
 """`verify`: does a generated module compute what its header says?"""
 
 import os
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
@@ -12,7 +13,7 @@ import mpmath
 from ...backends import backend_named
 from ...backends.protocol import Offers
 from ...codegen.driver import planned
-from ...codegen.header import read_header
+from ...codegen.header import read_header, release_of
 from ...codegen.plan import Case, Function, Progress
 from ...errors import LowbiasError
 from ...language.options import brief
@@ -30,6 +31,7 @@ from .floats import InFloats
 from .formulas import FromMoments
 from .guards import around_guard, is_guarded, passes_whole
 from .loaders import loader_of
+from .paths.cancelling import CHECKED, DOUBT
 from .rounding import FLOAT_DIGITS, Known
 from .routines import Module, Routine, compare_guard, described
 
@@ -104,7 +106,7 @@ def outcomes(
     source = read_text(path, limits.MODULE_BYTES)
     with located(path):
         spec = read_header(source)
-        functions = planned(spec, None, progress)
+        functions = planned(spec, None, progress, release_of(source) < CHECKED)
         for case in (case for function in functions for case in function.cases):
             case.formula.ring.budget.waive()
         loader = loader_of(spec)
@@ -137,7 +139,8 @@ def outcome_of(
         chosen = ", ".join(f"{key}={value}" for key, value in case.choices.items())
         progress(f"{function.name} {chosen}")
         try:
-            with mpmath.workdps(DIGITS):
+            with mpmath.workdps(DIGITS), warnings.catch_warnings():
+                warnings.filterwarnings("ignore", DOUBT, RuntimeWarning)
                 results.append(_tested(module, spec, function, case))
         except LowbiasError:
             raise

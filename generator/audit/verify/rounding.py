@@ -61,7 +61,11 @@ class Known:
             return result == self.value
         own, known = real(result), real(self.value)
         if mpmath.isnan(own):  # within rounding error of a pole, or out of range
-            return bool(self._spread > abs(known) or abs(known) > sys.float_info.max)
+            # A check may give up where moments that are right to 14 digits leave under 8.
+            margin = 10.0 ** (self.digits - 6) if self.case.check else 1
+            return bool(
+                margin * self._spread > abs(known) or abs(known) > sys.float_info.max
+            )
         if mpmath.isinf(own):
             reach = mpmath.sign(own) * known + self._spread
             return bool(reach > sys.float_info.max)

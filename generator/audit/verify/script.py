@@ -117,6 +117,6 @@ class _RFunction:
         try:
             return float(self._session.ask(f"shown({call})"))
         except ValueError as error:
-            if "rescale" not in str(error):
+            if "rescale" not in str(error) and "six digits" not in str(error):
                 raise
             return math.nan

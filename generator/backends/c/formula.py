@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from functools import cache
 
+from ...codegen.cancellation import Check
 from ...codegen.kernel import Kernel
 from ...codegen.plan import Function
 from ...codegen.program import Load, Statement
@@ -11,6 +12,7 @@ from ...language.tree import Name, walk
 from .plans import Plan, Plans
 from .printers import FormulaPrinter
 from .signature import Signature
+from .text import indented
 
 
 class Formula:
@@ -31,6 +33,9 @@ class Formula:
         local.taken -= set(names.parameters.values())
         ends = [str(at + 1) * (len(plans) > 1) for at in range(len(plans))]
         self._renamed = cache(local.claim)
+        self._trial, self._tried, self._values = map(
+            local.claim, ("trial", "tried", "values")
+        )
         self._rows = [local.claim(f"count{end}") for end in ends]
         self._reaches = [local.claim(f"reach{end}") for end in ends]
         self._samples = [local.claim(f"sample{end}") for end in ends]
@@ -41,15 +46,18 @@ class Formula:
     def lines(self) -> list[str]:
         statements = _needed(self._kernel)
         changed = {own.name for own in statements if own.adds}
-        lines = [*self._checks(), *self._moments(), ""]
+        moved, formula = self._kernel.moved(), []
         for own in statements:
             name = self._renamed(own.name)
             kind = "long double" if own.name in changed else "const long double"
             start = f"{name} +=" if own.adds else f"{kind} {name} ="
             load = own.value if isinstance(own.value, Load) else None
-            lines.append(
-                f"{start} {self._load(load) if load else self._print(own.value)};"
-            )
+            value = self._load(load) if load else self._print(own.value)
+            if own.name in moved:
+                value += (
+                    f" * {self._lb}moved({self._trial}, {moved.index(own.name) + 1})"
+                )
+            formula.append(f"{start} {value};")
         exponent = " + ".join(
             f"{degree} * {self._samples[at]}.unit[{j}]".removeprefix("1 * ")
             for (at, j), degree in self._units.degrees.items()
@@ -57,7 +65,27 @@ class Formula:
         ).replace("+ -", "- ")
         bits = " + ".join(f"{sample}.bits" for sample in self._samples)
         result = self._print(self._kernel.total.result)
+        if check := self._kernel.check:
+            formula, result = self._in_trials(formula, result, check)
+        lines = [*self._checks(), *self._moments(), "", *formula]
         return [*lines, f"return {self._lb}result({result}, {exponent or 0}, {bits});"]
+
+    def _in_trials(
+        self, formula: list[str], result: str, check: Check
+    ) -> tuple[list[str], str]:
+        """Return the formula in a loop over the trials, and the value if they agree."""
+        self._used.add("lb_sure")
+        trial, tried, values = self._trial, self._tried, self._values
+        arrays = {tried: self._print(self._kernel.tried)}
+        arrays |= {values: result} if check.whole_series else {}
+        lines = [
+            f"long double {', '.join(f'{name}[{check.trials}]' for name in arrays)};",
+            f"for (int {trial} = 0; {trial} < {check.trials}; {trial}++) {{",
+            *indented([*formula, *(f"{k}[{trial}] = {v};" for k, v in arrays.items())]),
+            "}",
+        ]
+        typical = f"{tried}[3]" if check.may_vanish else "0"
+        return lines, f"{self._lb}sure({tried}, {typical}) ? {[*arrays][-1]}[0] : NAN"
 
     def _checks(self) -> Iterator[str]:
         entry = self._function.entry
@@ -110,7 +138,8 @@ def _needed(kernel: Kernel) -> list[Statement]:
         every += section.statements
         if isinstance(section.known_as, Name) and section.known_as != section.result:
             every.append(Statement(section.known_as.name, section.result))
-    live = {node.name for node in walk(kernel.total.result) if isinstance(node, Name)}
+    results = *walk(kernel.total.result), *walk(kernel.tried)
+    live = {node.name for node in results if isinstance(node, Name)}
     kept = []
     for statement in reversed([*every, *kernel.total.statements]):
         if statement.name in live:

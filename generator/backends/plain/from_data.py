@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
+from ...codegen.cancellation import STEP
 from ...codegen.description import allowed
 from ...codegen.kernel import Sample
 from ...codegen.program import Names
@@ -164,8 +165,10 @@ class _Body:
         values = {} if jackknifed else moments.values()
         yield from moments.lines
         unused = [f"0 * {self._columns[name]}.mean(axis=0)" for name in moments.unused]
+        if apart := bool(kernel.check and kernel.check.whole_series):
+            yield self._call(branch, values)
         if not (kernel.singular or unused or jackknifed):
-            yield f"return {self._call(branch, values)}"
+            yield f"return {self._call(branch, values, not apart)}"
             return
         value = names.fresh("estimate")
         if jackknifed:
@@ -176,7 +179,7 @@ class _Body:
             )
             yield from jackknife_lines(pair, branch, *given, names, value)
         else:
-            yield f"{value} = {self._call(branch, values)}"
+            yield f"{value} = {self._call(branch, values, not apart)}"
         singular = kernel.singular or jackknifed
         reasons = ["nan at a pole, not inf"] * singular
         reasons += ["a nan in any column counts"] * bool(unused)
@@ -195,7 +198,9 @@ class _Body:
             return [f"np.inf if population_size is None else {size}" for size in sizes]
         return sizes
 
-    def _call(self, branch: Branch, given: Mapping[str, str]) -> str:
+    def _call(
+        self, branch: Branch, given: Mapping[str, str], checked: bool = True
+    ) -> str:
         """Return the call of the formula, with these values for some of its inputs."""
         pair, values = self._pair, {}
         for name, load in branch.kernel.loads("n").items():
@@ -207,5 +212,15 @@ class _Body:
             values["population_size"] = self._sizes[0]
         values |= given
         keywords = [*pair.names.choices.values(), *pair.inputs(branch)]
-        listed = ", ".join(f"{word}={values.get(word, word)}" for word in keywords)
-        return f"{pair.formula_name}({listed})"
+        passed = {word: f"{word}={values.get(word, word)}" for word in keywords}
+        if not (check := branch.kernel.check) or not checked:
+            return f"{pair.formula_name}({', '.join(passed.values())})"
+        moved = list(map(passed.pop, branch.kernel.moved()))
+        fixed = [*passed.values(), *[f"{pair.whole_series}=True"] * check.whole_series]
+        formula = ", ".join([pair.formula_name, *fixed])
+        arguments = [f"functools.partial({formula})" if fixed else formula]
+        arguments += ["may_vanish=True"] * check.may_vanish
+        if branch.case.formula.jackknifed:  # which multiplies each error by about n
+            n = " + ".join(self._sizes)
+            arguments.append(f"step={STEP} * {f'({n})' if self._sizes[1:] else n}")
+        return f"_checked({', '.join([*arguments, *moved])})"

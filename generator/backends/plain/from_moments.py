@@ -11,6 +11,10 @@ from ..python.docstring import wrapped
 from .definition import Definition, commented, under
 from .pair import Branch, Pair, parameters
 from .printers import FormulaPrinter
+from .wrapping import may_wrap
+
+_NO_WRAPPING = "a Fraction or a float, which cannot wrap"
+_ON_A_LINE = 3
 
 
 def from_moments(pair: Pair) -> Definition:
@@ -42,6 +46,8 @@ def _arguments(pair: Pair) -> Iterator[str]:
             yield f"{name}: Any = None"
         else:
             yield f"{name}: Any" + " = None" * any(name not in own for own in needs)
+    if pair.whole_series:
+        yield f"{pair.whole_series}: bool = False"
 
 
 def _doc(pair: Pair) -> list[str]:
@@ -80,7 +86,7 @@ def _member(pair: Pair, branches: list[Branch]) -> list[str]:
     body = _Body(pair, last.kernel)
     for order, kernel in exits.items():
         lines += body.terms(len(kernel.terms))
-        lines += under(f"order == {order}", body.returning(kernel.total))
+        lines += under(f"order == {order}", body.ending(kernel))
     return lines + body.lines()
 
 
@@ -92,6 +98,8 @@ class _Body:
         self._print = FormulaPrinter(parameters(pair.function))
         self._written, self._begun = 0, False
         self._sampled: set[int] = set()
+        self._whole_series, self._wrapping = pair.whole_series, may_wrap(kernel)
+        self._size = ""  # the name of one that is no longer an integer
 
     def lines(self) -> list[str]:
         """Return all that is left."""
@@ -99,7 +107,16 @@ class _Body:
         total = self._kernel.total
         if not (others or self._written or total.statements):
             return self.returning(first)
-        return self.terms(len(self._kernel.terms)) + self.returning(total)
+        return self.terms(len(self._kernel.terms)) + self.ending(self._kernel)
+
+    def ending(self, kernel: Kernel) -> list[str]:
+        """Return the lines that add up a kernel's terms, once those are written."""
+        if not (kernel.check and kernel.check.whole_series):
+            return self.returning(kernel.total)
+        unguarded = under(
+            str(self._whole_series), [f"return {self._print(kernel.tried)}"]
+        )
+        return unguarded + self.returning(kernel.total)
 
     def terms(self, length: int) -> list[str]:
         """Return the sections up to this length. A long one is a paragraph."""
@@ -119,7 +136,20 @@ class _Body:
         return [*self._statements(section), f"return {self._print(section.result)}"]
 
     def _statements(self, section: Section) -> list[str]:
-        return [line for own in section.statements for line in self._statement(own)]
+        """Return a section's lines, with its inputs made safe before any is computed with."""
+        sizes = [s for s in section.statements if _is_size(s)]
+        lines = [line for size in sizes for line in self._statement(size)]
+        wrapping = [s.name for s in section.statements if s.name in self._wrapping]
+        safe = f"{{}} + 0 * {self._size}" if self._size else "{} / 1"
+        for start in range(0, len(wrapping), _ON_A_LINE):
+            names = wrapping[start : start + _ON_A_LINE]
+            line = f"{', '.join(names)} = {', '.join(map(safe.format, names))}"
+            first = not (lines or self._begun)
+            lines += commented(line, _NO_WRAPPING) if first else [line]
+        others = (s for s in section.statements if not _is_size(s))
+        return lines + [
+            line for statement in others for line in self._statement(statement)
+        ]
 
     def _statement(self, statement: Statement) -> list[str]:
         name, value = statement.name, statement.value
@@ -136,10 +166,9 @@ class _Body:
         size = "population_size" + f"[{load.sample}]" * self._several
         if load.what in ("n", "N"):
             given = name if load.what == "n" else size
-            like = f"({given} + 0 * {self._moment})" if self._moment else given
-            return commented(
-                f"{name} = {like} / 1", "a Fraction or a float, which cannot wrap"
-            )
+            one = f"(1 + 0 * {self._moment})" if self._moment else "1"
+            self._size = self._size or name * (load.what == "n")
+            return commented(f"{name} = {given} / {one}", _NO_WRAPPING)
         if load.what in ("f", "fpc") and load.sample not in self._sampled:
             self._sampled.add(load.sample)
             sizes = {
@@ -158,3 +187,7 @@ class _Body:
         given = {own.name for section in sections for own in section.statements}
         loads = self._kernel.loads("mean", "central")
         return next((name for name in loads if name in given), None)
+
+
+def _is_size(statement: Statement) -> bool:
+    return isinstance(statement.value, Load) and statement.value.what in ("n", "N")

@@ -7,12 +7,21 @@ from itertools import groupby
 from ...codegen.description import allowed
 from ...codegen.kernel import Kernel, kernel_of
 from ...codegen.plan import Case, Function
-from ...codegen.program import Style
+from ...codegen.program import Names, Style
 from ..python.signature import Signature
 from .definition import raising, refusal, under
 
 # What the bodies of the functions read, and so no argument or variable may hide.
-GLOBALS = ("np", "NormalDist", "ValueError", "abs", "len", "sorted", "tuple")
+GLOBALS = (
+    "np",
+    "functools",
+    "NormalDist",
+    "ValueError",
+    "abs",
+    "len",
+    "sorted",
+    "tuple",
+)
 
 _WIDTH, _NESTED_WIDTH = 76, 72
 
@@ -69,6 +78,14 @@ class Pair:
     @property
     def formula_name(self) -> str:
         return f"{self.function.name}_from_moments"
+
+    @property
+    def whole_series(self) -> str | None:
+        """The keyword that turns a guard off, if a check needs the terms that it drops."""
+        checks = (branch.kernel.check for branch in self.branches)
+        if any(check and check.whole_series for check in checks):
+            return Names(self.names.arguments()).fresh("whole_series")
+        return None
 
     @property
     def sample_count(self) -> int:

@@ -72,6 +72,24 @@ class Body:
         every = [self._columns[name] for own in samples for name in own.columns]
         lines += ["if (" + " || ".join(f"anyNA({x})" for x in every) + ") {"]
         lines += ["return(NA_real_)", "}", "", *self._moments()]
+        *formula, value = self._formula()
+        helper, check = self._print.helper, self._kernel.check
+        if not check:
+            return [*lines, *formula, helper("finite", value)]
+        if check.whole_series:
+            value = f"c({value}, {self._print(self._kernel.tried)})"
+        name, loads = self._names.fresh("formula"), self._kernel.loads(
+            "mean", "central"
+        )
+        sizes = self._sizes * (check.moves_n and not self._entry.resample)
+        lines += ["", f"{name} <- function({', '.join([*sizes, *loads])}) {{"]
+        lines += [*formula[not any(formula[:1]) :], value, "}"]
+        may_vanish = f"may_vanish = {str(check.may_vanish).upper()}"
+        return [*lines, helper("finite", helper("checked", name, may_vanish))]
+
+    def _formula(self) -> list[str]:
+        """Return the statements that follow the moments, and then their value."""
+        lines: list[str] = []
         for section in self._kernel.terms:
             own = [line for s in section.statements for line in self._statement(s)]
             if section.known_as != section.result:
@@ -81,7 +99,7 @@ class Body:
             lines += [""] * (len(own) > 2) + own
         total = self._kernel.total
         lines += [line for s in total.statements for line in self._statement(s)]
-        return [*lines, self._print.helper("finite", self._print(total.result))]
+        return [*lines, self._print(total.result)]
 
     def _sample(self, at: int, sample: Sample) -> Iterator[str]:
         helper, n = self._print.helper, self._sizes[at]

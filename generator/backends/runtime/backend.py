@@ -51,5 +51,7 @@ class RunTimeBackend(PythonBackend):
             functions=views,
             routines=lookup.routines,
             features=lookup.features,
+            products=lookup.products,
+            checked=lookup.checked,
         )
         return link(source, [function.name for function in functions], exports=True)

@@ -7,11 +7,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ...codegen.description import allowed
-from ...codegen.kernel import Kernel, kernel_of
+from ...codegen.kernel import Kernel, Sample, kernel_of
 from ...codegen.plan import Case, Function
 from ...codegen.program import Names, Style
 from ...codegen.rows import stays_whole
+from ...derivation.products import whole_products
 from ...language.printer import Printer
+from ...language.target import Target
 from ...language.tree import (
     Node,
     Parameter,
@@ -41,6 +43,10 @@ class Lookup:
     features: dict[str, str] = field(
         default_factory=dict
     )  # each one's text, to its name
+    products: dict[str, list[str]] = field(
+        default_factory=dict
+    )  # labels, to their factors'
+    checked: bool = False  # whether any formula is
 
     def formulas(self, function: Function, names: Signature) -> list[tuple[str, str]]:
         """Return each case's key and `_Formula`. Lower orders share a higher's routine."""
@@ -103,6 +109,7 @@ class Lookup:
                 self._feature(feature, columns, names.parameters)
                 for feature in sample.features.values()
             ]
+            self._note_products(case.target, sample)
             listed = ", ".join(features) + "," * (len(features) == 1)
             moments = _highest(kernel, at)
             needs.append(f"_Needs({len(columns)}, ({listed}), {moments}, {least})")
@@ -115,7 +122,25 @@ class Lookup:
             items.append(f"census={kernel.census}")
         if self.flavour.keeps_fractions and not kernel.rational:
             items.append("rational=False")
+        if (check := kernel.check) and not (
+            self.flavour.keeps_fractions and kernel.rational
+        ):
+            self.checked = True
+            items.append(f"check={'terms' if check.whole_series else 'total'!r}")
+            items += ["may_vanish=True"] * (
+                check.may_vanish and not self.flavour.keeps_fractions
+            )
         return f"_Formula({', '.join(items)})"
+
+    def _note_products(self, target: Target, sample: Sample) -> None:
+        label = _Label(sample.columns)
+        for factors in (
+            () if target.split_products else whole_products(target.tree).values()
+        ):
+            if factors.feature in sample.features.values():
+                self.products[label(factors.feature)] = list(
+                    map(label, factors.powers.elements())
+                )
 
     def _feature(
         self, feature: Node, columns: Sequence[str], parameters: Mapping[str, str]

@@ -1,6 +1,7 @@
 """From kernels to the values of a query, which its estimators share where they can."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import groupby
 
 from ...codegen.kernel import Kernel, kernel_of
@@ -15,6 +16,7 @@ from .inputs import Inputs, subsets_of
 from .printer import FINITE, Sql
 from .steps import Values, word
 from .text import Writer
+from .trials import Trials
 
 _STYLE = Style(
     exact_sizes=False,
@@ -48,14 +50,23 @@ class Estimates:
         self.renamed: dict[str, str] = {}
         self._owners: dict[Name, str] = {}
         self.results: dict[str, Node] = {}
+        checked = any(kernel.check for _, kernel in kernels)
+        self.trials = (
+            Trials(self.formulas, [k.check for _, k in kernels]) if checked else None
+        )
         for function, (case, own) in zip(functions, kernels):
             with located(f"estimator {function.entry.name!r}" * self._several):
-                estimate = self._estimate(function.name, case, own)
+                estimate, tried = self._estimate(function.name, case, own)
                 finite = apply("<", apply("abs", estimate), Sql(FINITE))
                 tests = apply("all", *self._needs(case, own), finite)
-            self.results[function.name] = apply("valid", tests, estimate)
+            result = apply("valid", tests, estimate)
+            if self.trials:
+                named = partial(self._named, function.name)
+                result = self.trials.result(result, tried, own.check, named)
+            self.results[function.name] = result
 
-    def _estimate(self, owner: str, case: Case, kernel: Kernel) -> Name:
+    def _estimate(self, owner: str, case: Case, kernel: Kernel) -> tuple[Name, Name]:
+        """Return the names of the estimate, and of what any trials compare."""
         known: dict[Node, Node] = {}
         units = Units.of(kernel)
 
@@ -66,9 +77,18 @@ class Estimates:
                 return self.inputs.parameter(node.name)
             return known.get(node, node)
 
+        moved = kernel.moved()
         for name, value in _assignments(kernel):
-            known[Name(name)] = self._named(owner, name, rewritten(value, replaced))
-        return self._named(owner, "estimate", rewritten(kernel.total.result, replaced))
+            value = rewritten(value, replaced)
+            if self.trials and name in moved:
+                value = self.trials.moved(value)
+            known[Name(name)] = self._named(owner, name, value)
+        estimate, tried = (
+            rewritten(v, replaced) for v in (kernel.total.result, kernel.tried)
+        )
+        return self._named(owner, "estimate", estimate), self._named(
+            owner, "tried", tried
+        )
 
     def _named(self, owner: str, hint: str, value: Node) -> Name:
         prefix = f"{word(owner)}_" * self._several

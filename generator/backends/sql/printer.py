@@ -7,6 +7,8 @@ Besides a program's operations, these are printed:
 
     valid(c, v)   v if the condition c holds, and otherwise NULL
     all(c, ...)   conditions that all hold
+    any(c, ...)   conditions of which one holds
+    over F(v)     the aggregate F of v
     double(v)     v as a double
 """
 
@@ -181,6 +183,8 @@ class SqlPrinter(Printer):
         op, args = operator_of(node), children(node)
         if op == "all":
             return " AND ".join(map(self.test, args))
+        if op == "any":
+            return f"({' OR '.join(map(self.test, args))})"
         if op not in COMPARISONS:
             return self(node, AND)
         left, right = (self(own, COMPARISON + 1) for own in args)
@@ -190,6 +194,8 @@ class SqlPrinter(Printer):
         match name, args:
             case "double", (value,):
                 return f"CAST({self(value)} AS DOUBLE PRECISION)", ATOM
+            case _, (value,) if name.startswith("over "):
+                return f"{name.removeprefix('over ')}({self(value)})", ATOM
             case "valid", (test, value):
                 return f"CASE WHEN {self.test(test)} THEN {self(value)} END", ATOM
             case "where", (test, *values):

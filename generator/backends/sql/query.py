@@ -17,6 +17,7 @@ from .printer import SqlPrinter
 from .rows import TABLE
 from .steps import Step, Values
 from .text import Writer
+from .trials import ABOUT
 
 _COMMENT = 85
 
@@ -66,7 +67,8 @@ class Query:
         labels = (
             f"{own} AS {quoted(name)}" for own, name in zip(self._groups, table.by)
         )
-        columns = [*labels, "n", *self._columns()]
+        tried = bool(self._estimates.trials)
+        columns = [*labels, "MAX(n) AS n" if tried else "n", *self._columns()]
         return (
             environment()
             .get_template("sql/query.sql.j2")
@@ -76,6 +78,7 @@ class Query:
                 estimators=list(map(_described, self._functions)),
                 steps=[*rows, *results],
                 columns=[self._writer.item(own, 2) for own in columns],
+                tried=tried,
                 groups=range(1, len(self._groups) + 1),
             )
         )
@@ -163,6 +166,11 @@ class Query:
         )
         layers = self._estimates.formulas.layers(self._estimates.results.values())
         source = steps[-1].name if steps else sums
+        if trials := self._estimates.trials:
+            steps.append(
+                self._step("trials", ABOUT, trials.items(), trials.source(source))
+            )
+            source = steps[-1].name
         return steps + self._layered("terms", _TERMS, layers, source, hint)
 
     def _check_width(self, steps: Sequence[Step]) -> None:

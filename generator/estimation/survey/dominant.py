@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...direct.program import Evaluation
+from ...direct.evaluation import Evaluation
 from ...direct.runtime import Tile
 from .replicates import Dominant
 from .rows import Rows
@@ -20,11 +20,16 @@ class Without:
     """A slice for each dominant unit of one sample. `add` the rows of all samples."""
 
     def __init__(
-        self, target: WeightedTarget, sample: int, units: Dominant, n: np.ndarray
+        self,
+        target: WeightedTarget,
+        sample: int,
+        units: Dominant,
+        n: np.ndarray,
+        precise: bool,
     ) -> None:
         self._target, self._sample, self._units = target, sample, units
         self._scale = (n / (n - 1))[units.strata]  # for the rest of its stratum
-        self._moments = target.nothing(len(units.domains))
+        self._moments = target.nothing(len(units.domains), precise)
 
     def add(self, rows: Rows) -> None:
         """Take in a line of these rows for each dominant unit of their domain."""
@@ -44,14 +49,16 @@ class Without:
             for high, low in tile.values
         ]
         own = Tile(tile.sample, places, values, tile.scale[:, lines], weights)
-        self._target.reader.weigh(self._moments, own)
+        self._target.weigh(self._moments, own)
 
     def changes(
         self, base: Evaluation, rows: Sequence[np.ndarray]
     ) -> tuple[Units, Any]:
         """Return the units, and how the target changes as each is left out."""
         domains, strata, named, known = self._units
-        [value] = self._target.at(self._moments, [n[domains] for n in rows]).results
+        without = self._target.at(self._moments, [n[domains] for n in rows])
+        [value] = without.results
+        base.strained[domains[without.strained & ~np.isnan(value[:, 0])]] = True
         change, known = value - base.results[0][domains], known[:, None]
         # A difference that is lost in the rounding of the values was better found before.
         change = np.where(abs(change - known) <= 2.0**-50 * abs(value), known, change)

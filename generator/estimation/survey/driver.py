@@ -10,6 +10,9 @@ from itertools import zip_longest
 
 import numpy as np
 
+from ...direct.driver import affordable
+from ...direct.found import Found
+from ...direct.precise import digits
 from ...errors import LowbiasError
 from ...readers.table import Note, plural, quoted
 from ..figures import Errors
@@ -19,10 +22,12 @@ from ..reading import Reading
 from ..replay import Replay
 from ..results import Results, ResultTable, group_titles, results_of, tabulated
 from ..source import Read, Source
-from .findings import figures_of, remarks_on_blocks
+from .findings import figures_of, found_by, remarks_on_blocks, remarks_on_chains
 from .passes import Passes
 from .strata import Strata
 from .target import WeightedTarget
+
+_SLOWER = 3  # than a simple sample's precise pass, for each row
 
 
 def estimate_survey(
@@ -55,9 +60,10 @@ def estimate_survey(
                 for question, target in zip(questions, targets)
             ]
             _make(passes, replay, show)
-            results = [
-                _results(*own, inquiry, errors) for own in zip(questions, passes)
-            ]
+            results = []
+            for question, made in zip(questions, passes):
+                found = _refined(made, question, errors, replay, show)
+                results.append(_results(question, made, found, strata, inquiry, errors))
     return tabulated(titles, reading.labels, results)
 
 
@@ -92,11 +98,44 @@ def _make(passes: Sequence[Passes], replay: Iterable[Part], show: Note) -> None:
                 visit(part)
 
 
+def _refined(
+    passes: Passes,
+    question: Question,
+    errors: Errors,
+    replay: Iterable[Part],
+    show: Note,
+) -> Found:
+    """Return what some passes found, after more in Decimals for any unsure domains."""
+    found, rows = found_by(passes, question.target, errors), passes.rows.sum(axis=0)
+    found.unsure &= (passes.rows.T >= passes.target.least).all(axis=1)
+    unsure = np.flatnonzero(found.unsure)
+    if len(
+        unsure := affordable(passes.target.programs, unsure, rows[unsure] * _SLOWER)
+    ):
+        with digits():
+            _make([again := passes.in_decimals(unsure)], replay, show)
+            found.update(unsure, found_by(again, question.target, errors), unsure)
+    return found
+
+
 def _results(
-    question: Question, passes: Passes, inquiry: Inquiry, errors: Errors
+    question: Question,
+    passes: Passes,
+    found: Found,
+    strata: Strata,
+    inquiry: Inquiry,
+    errors: Errors,
 ) -> Results:
     target, design = question.target, inquiry.design
-    figures = figures_of(passes, target, design, errors)
-    remarks = remarks_on_blocks(passes, figures) if design.block == "auto" else ()
+    figures = figures_of(passes, found, target, design, errors)
+    remarks = list(remarks_on_blocks(passes, figures) if design.block == "auto" else ())
+    remarks += remarks_on_chains(passes, figures)
+    if shared := strata.shared(question):
+        text = (
+            f"the samples have {shared} with the same labels, but are taken as "
+            "independent: if they share them, the standard error may be far off"
+        )
+        remarks.append((figures.error.known, text))
+    census = np.all([sample.census() for sample in passes.replicates], axis=0)
     counts = list(passes.rows), list(passes.dropped)
-    return results_of(target, design, errors, figures, *counts, remarks)
+    return results_of(target, design, errors, figures, *counts, census, remarks)

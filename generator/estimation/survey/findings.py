@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ...direct.driver import Found
+from ...direct.found import Found
 from ...direct.sizes import Sizes
 from ...direct.spread import Spread
+from ...direct.student import t_quantile
 from ...language.target import Target
 from ..design import Design
 from ..figures import UNDEFINED, Errors, Figure, Figures
@@ -17,16 +18,17 @@ from .replicates import Replicates
 
 
 def figures_of(
-    passes: Passes, target: Target, design: Design, errors: Errors
+    passes: Passes, found: Found, target: Target, design: Design, errors: Errors
 ) -> Figures:
     """Return the figures, with the design's reasons for any that are lacking."""
     weighted, samples = passes.target, passes.replicates
-    found = _found(passes, target, errors)
     census = [np.where(own.census(), n, -1) for own, n in zip(samples, passes.rows)]
     sizes = Sizes(passes.rows.tolist(), [own.tolist() for own in census])
     figures = Figures.blank(len(found.plug_in))
     figures.plug_in = Figure.of(found.plug_in, sizes.shortages([1] * len(samples)))
-    figures.estimate = Figure.of(found.estimate, sizes.shortages(weighted.least))
+    figures.estimate = Figure.of(
+        found.estimate, sizes.shortages(weighted.least), found.unsure
+    )
     shortages = sizes.shortages(weighted.spread_least)
     figures.complete(target, errors, found, shortages, not target.options.smallest_term)
 
@@ -39,16 +41,19 @@ def figures_of(
     for figure in lacking * (not weighted.is_total):
         reason = f"needs rows in at least 2 {unit}s, and has them in 1"
         figure.lack(lone & ~figure.too_few, reason, too_few=False)
+    figures.scored &= ~lone
     if design.block:
         whole = _largest(passes, passes.fractions.n == 1)
         for figure in figures.error, *[figures.estimate] * (weighted.order > 1):
             figure.lack(whole, "needs at least 2 blocks of each series")
+        figures.scored &= ~whole
     for end in figures.lower, figures.upper:
-        end[~figures.error.known] = np.nan
+        end[~figures.error.known & ~figures.scored] = np.nan
     return figures
 
 
-def _found(passes: Passes, target: Target, errors: Errors) -> Found:
+def found_by(passes: Passes, target: Target, errors: Errors) -> Found:
+    """Return each domain's estimates and standard errors, once the passes are made."""
     weighted, base = passes.target, passes.base
 
     def total(values: Any) -> Any:
@@ -79,8 +84,41 @@ def _found(passes: Passes, target: Target, errors: Errors) -> Found:
     plug_in, estimate, *terms = (
         own.astype(float) for own in (plug_in, estimate, *terms)
     )
-    collinear = np.broadcast_to(base.collinear, (len(plug_in), 1))[:, 0]
-    return Found(plug_in, collinear, terms, estimate, spreads=spreads)
+    collinear = np.broadcast_to(base.collinear, (len(plug_in), 1))[:, 0].copy()
+    found = Found(plug_in, collinear, terms=terms, estimate=estimate, spreads=spreads)
+    factors = [
+        np.sqrt(~s.census() / np.maximum(n, 1))[:, None]
+        for s, n in zip(samples, passes.rows)
+    ]
+    found.judge(base, factors * 2)  # the sums of weights follow the samples
+    if errors.confidence is not None and not base.place.precise:
+        sizes = {
+            at: samples[at].effective(centres[at].mean(j)[:, 0].astype(float))
+            for at, j in passes.shares.features.items()
+            if at < len(samples)
+        }
+        t = t_quantile(errors.confidence, freedom.astype(float))
+        found.score = list(passes.shares.interval(base, sizes, t))
+    return found
+
+
+def remarks_on_chains(passes: Passes, figures: Figures) -> Iterator[Remark]:
+    """Say where chains disagree, or the start of one differs from its rest."""
+    if passes.chains is None:
+        return
+    variances = np.array([sample.linearised for sample in passes.replicates], float)
+    freedom = np.array([sample.freedom() for sample in passes.replicates])
+    between, start = passes.chains.diagnosis(variances, freedom)
+    disagree, begins = (figures.error.known & (v > 0) for v in (between, start))
+    yield disagree, [
+        f"the chains disagree: the standard error between chains is {error:.3g}"
+        for error in between[disagree].tolist()
+    ]
+    yield begins, [
+        f"the start of a chain, about {share:.0%} of it, differs from the rest: drop any "
+        "warm-up draws"
+        for share in start[begins].tolist()
+    ]
 
 
 def remarks_on_blocks(passes: Passes, figures: Figures) -> Iterator[Remark]:

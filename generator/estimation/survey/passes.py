@@ -1,24 +1,27 @@
 """The passes over the rows that one question needs."""
 
 from collections.abc import Callable, Iterator
+from copy import copy
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from ...direct.shares import Shares
 from ...errors import LowbiasError
 from ...readers.table import plural
 from ..design import Design
 from ..figures import Errors
 from ..groups import Part
 from ..questions import Question
+from .chains import Chains
 from .dominant import Without
 from .lengths import Influences
 from .replicates import Fractions, Replicates
 from .rows import Rows, Tiling
 from .strata import Strata
-from .target import WeightedTarget
-from .units import Clusters, Units, float_type, row_units
+from .target import WEIGHT, WeightedTarget
+from .units import Clusters, Units, row_units
 
 Visitor = Callable[[Part], None]
 
@@ -28,7 +31,7 @@ class Passes:
 
     Then `base` has the plug-in estimates, and each sample has its `replicates` and its
     numbers of `rows` and `dropped` in each domain. With blocks, each stratum has their
-    `lengths`, and may be too `short` to choose one.
+    `lengths`, and may be too `short` to choose one, and `chains` has their influence values.
     """
 
     def __init__(
@@ -58,15 +61,35 @@ class Passes:
         self.rows, self.dropped = np.zeros((2, target.samples, domains), np.int64)
         self.lengths, self.short = np.zeros(len(n), np.int64), np.zeros(len(n), bool)
         self._firsts: Any = None  # the number of each stratum's first block
+        self.chains: Chains | None = None
+        self.shares = Shares(target.program, target.reader, domains)
+        if (
+            target.has_totals or errors.confidence is None
+        ):  # a total has its weights' error
+            self.shares.binary[:] = False
+        self._chosen: np.ndarray | None = None  # the domains of passes in Decimals
+
+    def in_decimals(self, domains: np.ndarray) -> "Passes":
+        """Return the same passes again, with more digits and over these domains alone."""
+        again = copy(self)
+        again._chosen = np.isin(np.arange(self.rows.shape[1]), domains)
+        again._moments = self.target.nothing(len(again._chosen), precise=True)
+        again.rows, again.dropped = np.zeros((2, *self.rows.shape), np.int64)
+        again.chains = None
+        return again
 
     def __iter__(self) -> Iterator[Visitor]:
         target, design = self.target, self._design
         yield self._weigh
         self.base = target.at(self._moments, list(self.rows))
-        if design.block:
+        first = self._chosen is None
+        if design.block and first:
             yield from self._cut()
+        wanted = self._wanted | (
+            {"shares"} if first and self.shares.binary.any() else set()
+        )
         self.replicates = [
-            Replicates(target, self.base, at, self.fractions, self._wanted)
+            Replicates(target, self.base, at, self.fractions, wanted)
             for at in range(target.samples)
         ]
         stages = Replicates.count, Replicates.add
@@ -78,8 +101,9 @@ class Passes:
         yield from self._without_dominant()
 
     def _weigh(self, part: Part) -> None:
-        for rows in self._tiling(part, self.dropped):
-            self.target.reader.weigh(self._moments, rows.tile)
+        for rows in self._tiling(part, self._chosen, self.dropped):
+            self.target.weigh(self._moments, rows.tile)
+            self.shares.add(rows.tile)
             self.rows[rows.tile.sample, rows.tile.places] += rows.repeats.sum(axis=1)
 
     def _cut(self) -> Iterator[Visitor]:
@@ -104,9 +128,10 @@ class Passes:
             )
         self._firsts = np.cumsum(blocks) - blocks
         self.fractions = Fractions(blocks.astype(float), self.fractions.unsampled)
+        self.chains = Chains(blocks, *self.rows.shape[::-1])
 
     def _by_cluster(self, stages: Any) -> Iterator[Visitor]:
-        target, dtype = self.target, float_type(self.base)
+        target, dtype = self.target, self.base.dtype
         samples = [
             Clusters(at, target.parts(at), dtype) for at in range(target.samples)
         ]
@@ -115,10 +140,22 @@ class Passes:
             for clusters in samples:
                 for units in clusters.units(target.tile_size):
                     self._give(stage, units)
+        if self.chains is None:
+            return
+        for clusters in samples:
+            for units in clusters.units(target.tile_size):
+                given = self.base, units.sample, units.domains, units.totals
+                [influence] = target.slopes(*given, degree=1)
+                self.chains.add(units, influence, units.totals[WEIGHT])
 
     def _without_dominant(self) -> Iterator[Visitor]:
         again = [
-            (own, Without(self.target, at, dominant, self.fractions.n))
+            (
+                own,
+                Without(
+                    self.target, at, dominant, self.fractions.n, self.base.place.precise
+                ),
+            )
             for at, own in enumerate(self.replicates)
             if (dominant := own.finish())
         ]
@@ -144,7 +181,7 @@ class Passes:
         return visit
 
     def _rows(self, part: Part) -> Iterator[Rows]:
-        for rows in self._tiling(part):
+        for rows in self._tiling(part, self._chosen):
             if self._firsts is not None:
                 blocks = rows.units // self.lengths[rows.strata]
                 rows = rows._replace(units=self._firsts[rows.strata] + blocks)

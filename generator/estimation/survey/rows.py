@@ -36,8 +36,11 @@ class Tiling:
     column: str | None
     of_strata: np.ndarray
 
-    def __call__(self, part: Part, dropped: Any = None) -> Iterator[Rows]:
-        """Yield the rows of a part, and add to each sample's `dropped` if that is given."""
+    def __call__(
+        self, part: Part, chosen: np.ndarray | None, dropped: Any = None
+    ) -> Iterator[Rows]:
+        """Yield a part's rows, of any `chosen` domains. Add to each sample's `dropped`."""
+        part = part if chosen is None else part.lines(chosen[part.groups])
         strata, units = (part.columns[name].values for name in (STRATUM, UNIT))
         weights = self.of_strata[strata]
         if self.column:

@@ -150,6 +150,31 @@ class Strata:
             return np.ones(len(self), bool)
         return self._members[question.members[sample]][: len(self)]
 
+    def shared(self, question: Question) -> str | None:
+        """Say whether "clusters" or "strata" have one label in several of its samples."""
+        if not question.members[1:]:
+            return None
+        samples = [self.of(question, at) for at in range(len(question.members))]
+        labelled = (
+            self._series.pairs()[1] if self._design.block else np.arange(len(self))
+        )
+        kinds = [
+            ("clusters", self._design.clusters, *self._clusters.pairs()),
+            (
+                "strata",
+                self._design.strata,
+                np.arange(len(self)),
+                self._labelled.pairs()[1][labelled],
+            ),
+        ]
+        for kind, column, strata, labels in kinds:
+            each = np.concatenate(
+                [np.unique(labels[inside[strata]]) for inside in samples]
+            )
+            if column and len(np.unique(each)) < len(each):
+                return kind
+        return None
+
     def check(self) -> None:
         """Refuse a stratum whose variance cannot be estimated, or whose size is wrong."""
         design, n, N = self._design, self.sizes, self.populations

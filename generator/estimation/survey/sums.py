@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ...direct.precise import cast
 from ...readers.codebook import Codebook
 
 
@@ -31,5 +32,5 @@ class SumsByPair:
         codes = self.book.codes(first, second)
         self._sums = padded(self._sums, len(self.book))
         for sums, own in zip(self._sums, values):
-            np.add.at(sums, codes, own.astype(sums.dtype))  # quick for this very dtype
+            np.add.at(sums, codes, cast(own, sums.dtype))  # quick for this very dtype
         return codes

@@ -12,11 +12,14 @@ import numpy as np
 
 from ...codegen.driver import numpy_module
 from ...combinatorics.partitions import Part, unit, unpack
+from ...direct.evaluation import Evaluation
+from ...direct.exact_moments import ExactMoments
 from ...direct.numbers import Change, Jet
 from ...direct.place import Place
-from ...direct.program import Evaluation
+from ...direct.precise import cast
 from ...direct.programs import Programs
 from ...direct.route import Route
+from ...direct.runtime import Tile
 from ...direct.sizes import Sizes
 from ...errors import LowbiasError
 from ...language.queries import is_over_samples, is_row_only
@@ -42,6 +45,7 @@ class WeightedTarget:
         self.has_totals = len(self._route.target.samples) > self.samples
         programs = Programs(self._route, "moments")
         self.reader = programs.reader(numpy_module([programs.function]))
+        self.programs = programs
         self.program, self.tile_size = programs.plug_in, programs.tile_size
         self._parameters = {name: parameters[name] for name in options.parameters}
         self.keywords = self.reader.keywords(list(self._parameters.values()))
@@ -62,17 +66,33 @@ class WeightedTarget:
         squares = (2 * unit(j) for part in own for j, k in enumerate(unpack(part)) if k)
         return [WEIGHT, *sorted({*own, *squares})]
 
-    def nothing(self, slices: int) -> list[Any]:
-        """Return the moments of no rows, for the `reader` to `weigh` rows into."""
+    def nothing(self, slices: int, precise: bool = False) -> Any:
+        """Return the moments of no rows, to `weigh` rows into."""
+        if precise:
+            return ExactMoments(self.reader, self.program.moments, slices)
         return self.reader.measure(lambda: iter(()), slices, self.keywords)
 
-    def at(self, moments: Sequence[Any], rows: Sequence[np.ndarray]) -> Evaluation:
-        """Evaluate on the moments that the `reader` has weighed, from so many rows."""
-        lines = np.arange(len(rows[0]))
-        centres, moderate = self.reader.centres(moments, lines, self.keywords)
-        for at, own in enumerate(centres[self.samples :]):
+    def weigh(self, moments: Any, tile: Tile) -> None:
+        """Add a tile, whose counts are any weights."""
+        if isinstance(moments, ExactMoments):
+            moments.add(tile)
+        else:
+            self.reader.weigh(moments, tile)
+
+    def at(self, moments: Any, rows: Sequence[np.ndarray]) -> Evaluation:
+        """Evaluate on the moments that were weighed, from so many rows."""
+        if isinstance(moments, ExactMoments):
+            centres, moderate = moments.centres(), False
+        else:
+            lines = np.arange(len(rows[0]))
+            centres, moderate = self.reader.centres(moments, lines, self.keywords)
+        zeros = np.zeros((len(rows[0]), 1), np.longdouble)
+        for at, centre in enumerate(centres[self.samples :]):
             size = centres[at].n.astype(float)[None]
-            centres[self.samples + at] = replace(own, origin=size)
+            constant = replace(
+                centre, origin=size, precise=None, central=lambda part: zeros
+            )
+            centres[self.samples + at] = constant
         sizes = Sizes([rows[at % self.samples].tolist() for at in range(len(centres))])
         place = Place(centres, sizes, sizes, self._parameters, moderate=moderate)
         return Evaluation(self.program, place, sizes)
@@ -89,7 +109,8 @@ class WeightedTarget:
 
         moved = self._moved(base, sample, lines, share.dtype, increment)
         terms = moved.terms[1:] if isinstance(moved, Jet) else [None] * degree
-        return [0 * share + (0 if term is None else term) for term in terms]
+        zeros = np.zeros(share.shape, base.floats)
+        return [zeros if term is None else zeros + term for term in terms]
 
     def change(self, base: Evaluation, sample: int, lines: Any, totals: Totals) -> Any:
         """Return how the target changes as these totals are added."""
@@ -99,7 +120,11 @@ class WeightedTarget:
         }
         increment = lambda part: Change(None, steps[part])  # noqa: E731
         moved = self._moved(base, sample, lines, share.dtype, increment)
-        return moved.step if isinstance(moved, Change) else 0 * share
+        return (
+            moved.step
+            if isinstance(moved, Change)
+            else np.zeros(share.shape, base.floats)
+        )
 
     def _moved(
         self,
@@ -114,7 +139,7 @@ class WeightedTarget:
 
         def moment(at: int, part: Part) -> Any:
             if at == self.samples + sample:
-                size = centre.n[lines].astype(dtype)
+                size = cast(centre.n[lines].astype(float), dtype)
                 return increment(WEIGHT) * size + size
             return moved(part) if at == sample else None
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from ...combinatorics.partitions import Part
 from ...direct.blocks import Block
-from ...direct.program import Evaluation
+from ...direct.evaluation import Evaluation
+from ...direct.precise import cast
 from ...direct.runtime import tiles_of
 from .rows import Rows
 from .sums import SumsByPair, padded
@@ -27,6 +28,10 @@ class Units(NamedTuple):
     repeats: Any
     totals: Totals
 
+    def weighted(self, part: Part) -> Any:
+        """Return the totals of all the units that each entry stands for."""
+        return self.totals[part] * cast(self.repeats, self.totals[part].dtype)
+
     def flat(self, *arrays: Any) -> list[np.ndarray]:
         """Return the domain, the stratum and these values of each entry that is a unit."""
         used = self.repeats > 0
@@ -34,16 +39,11 @@ class Units(NamedTuple):
         return [own[used] for own in (domains, self.strata, *arrays)]
 
 
-def float_type(base: Evaluation) -> Any:
-    """Return the floats that have room for a target's moments."""
-    return np.float64 if base.moderate else np.longdouble
-
-
 def row_units(rows: Rows, target: WeightedTarget, base: Evaluation) -> Units:
     """Return rows as units, whose totals are weighted deviations from the means."""
     tile, centre = rows.tile, base.place.centres[rows.tile.sample]
-    block = Block(tile, target.reader.features(tile), centre, float_type(base))
-    share = rows.weights / block.n
+    block = Block(tile, target.reader.features(tile), centre, base.dtype)
+    share = cast(rows.weights / block.n, base.dtype)
     totals = {
         part: share * block.direction(part) if part else share
         for part in target.parts(tile.sample)
@@ -63,7 +63,7 @@ class Clusters:
 
     def add(self, rows: Units) -> None:
         """Take in rows that are `named` by their clusters."""
-        totals = (rows.totals[part] * rows.repeats for part in self._parts)
+        totals = map(rows.weighted, self._parts)
         domains, strata, clusters, *values = rows.flat(rows.named, *totals)
         cells = self._cells.add(domains, clusters, values)
         self._strata = padded(self._strata, len(self._cells.book))

@@ -12,6 +12,7 @@ from ..rounding import Known
 from ..routines import Module
 from . import (
     arrays,
+    cancelling,
     containers,
     everyday,
     magnitudes,
@@ -86,6 +87,7 @@ _OF_RUN_TIME = [
     _Path("on long floats", magnitudes.long_floats, Offers.RUN_TIME, corrected=True),
     _Path("on huge and tiny values", magnitudes.scales),
     _Path("on parts that differ in size", magnitudes.unlike_parts, Offers.RUN_TIME),
+    _Path("on close columns", cancelling.close_columns),
     _Path("on constant data", magnitudes.constant),
     _Path("at a tie", ties.in_each_type, corrected=True),
     _Path("on a small census", sizes.small_census, Offers.RUN_TIME, corrected=True),

@@ -1650,15 +1650,21 @@ corr_variance <- function(x, y, na.rm = FALSE, population_size = Inf) {
 # arguments moved. Of two results, the second is the one to compare.
 .lb_checked <- function(formula, may_vanish) {
   moments <- unlist(mget(names(formals(formula)), environment(formula)))
+  # Calls would make R compile the formula, which takes far longer than this.
+  at <- function(x) eval(body(formula), as.list(x), environment(formula))
   trial <- function(number, step = 2e-15) {
     moved <- moments * (1 + step * sin(number * seq_along(moments)^2))
-    rev(suppressWarnings(do.call(formula, as.list(moved))))[[1]]
+    rev(suppressWarnings(at(moved)))[[1]]
   }
-  value <- do.call(formula, as.list(moments))
-  near <- c(rev(value)[[1]], trial(1), trial(2))
-  sure <- diff(range(near)) <= 1e-07 * abs(near[[1]]) ||
-    may_vanish && max(abs(near)) <= 1e-12 * abs(trial(3, 0.25))
-  if (is.finite(near[[1]]) && !isTRUE(sure)) {
+  value <- at(moments)
+  first <- rev(value)[[1]]
+  noise <- diff(range(first, trial(1), trial(2)))
+  sure <- noise <= 1e-07 * abs(first)
+  if (may_vanish && !isTRUE(sure)) { # it may be 0, beside a typical value
+    typical <- abs(.lb_finite(trial(3, 0.25)))
+    sure <- abs(first) <= noise && noise <= 1e-12 * typical
+  }
+  if (is.finite(first) && !isTRUE(sure)) {
     warning(
       "the formula cancels on these data, and may not be right to six digits",
       call. = FALSE

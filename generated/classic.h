@@ -726,10 +726,11 @@ static inline long double lb_k2_moved(int trial, int moment)
 // Are six digits of the first trial sure, or is it 0 beside a typical value?
 static inline int lb_k2_sure(const long double *tried, long double typical)
 {
-    const long double low = fminl(tried[0], fminl(tried[1], tried[2]));
-    const long double high = fmaxl(tried[0], fmaxl(tried[1], tried[2]));
-    if (isnan(tried[0] + tried[1] + tried[2])) return isnan(tried[0]);
-    return high - low <= 1e-07 * fabsl(tried[0]) || fmaxl(high, -low) <= 1e-12 * fabsl(typical);
+    const long double a = tried[0], b = tried[1], c = tried[2];
+    const long double noise = fmaxl(a, fmaxl(b, c)) - fminl(a, fminl(b, c));
+    if (isnan(a + b + c)) return isnan(a);
+    if (noise <= 1e-07 * fabsl(a)) return 1;
+    return isfinite(typical) && fabsl(a) <= noise && noise <= 1e-12 * fabsl(typical);
 }
 
 static inline void lb_k2_shape1_sums(const double *const *h, size_t n, lb_k2_part *part)

@@ -529,10 +529,10 @@ def sd_from_moments(
     s: a sample standard deviation, with divisor n
     b<r>: a standardised sample moment of x
     """
-    m2 = m2 / 1  # a Fraction or a float, which cannot wrap
+    n = n / (1 + 0 * m2)  # a Fraction or a float, which cannot wrap
+    m2 = m2 + 0 * n
     s = m2**0.5
 
-    n = n / (1 + 0 * m2)  # a Fraction or a float, which cannot wrap
     f, fpc = _sampled(n, population_size)
     b4 = m4 / m2**2
     term1 = fpc * s * (b4 + 3) / (8 * (n - 1))
@@ -596,12 +596,11 @@ def sd_variance_from_moments(
     b<r>: a standardised sample moment of x
     """
     n = n / (1 + 0 * m2)  # a Fraction or a float, which cannot wrap
-    m2 = m2 + 0 * n
+    m2, m3 = m2 + 0 * n, m3 + 0 * n
     f, fpc = _sampled(n, population_size)
     b4 = m4 / m2**2
     term0 = fpc * m2 * (b4 - 1) / (4 * n)
 
-    m3 = m3 + 0 * n
     b6 = m6 / m2**3
     t1 = 8 * b6 - 7 * b4**2 + 22 * b4 - 24 * m3**2 / m2**3 - 39
     t2 = 4 * b6 - 7 * b4**2 + 10 * b4 - 24 * m3**2 / m2**3 - 23
@@ -669,11 +668,11 @@ def cv_from_moments(
     s: a sample standard deviation, with divisor n
     b<r>: a standardised sample moment of x
     """
-    mean_x, m2 = mean_x / 1, m2 / 1  # a Fraction or a float, which cannot wrap
+    n = n / (1 + 0 * mean_x)  # a Fraction or a float, which cannot wrap
+    mean_x, m2 = mean_x + 0 * n, m2 + 0 * n
     s = m2**0.5
     term0 = s / mean_x
 
-    n = n / (1 + 0 * mean_x)  # a Fraction or a float, which cannot wrap
     f, fpc = _sampled(n, population_size)
     b3 = m3 / s**3
     b4 = m4 / m2**2
@@ -750,13 +749,13 @@ def cv_variance_from_moments(
     b<r>: a standardised sample moment of x
     """
     n = n / (1 + 0 * mean_x)  # a Fraction or a float, which cannot wrap
-    m2, mean_x, m3 = m2 + 0 * n, mean_x + 0 * n, m3 + 0 * n
+    m2, mean_x, m3, m5 = m2 + 0 * n, mean_x + 0 * n, m3 + 0 * n, m5 + 0 * n
+    m7 = m7 + 0 * n
     f, fpc = _sampled(n, population_size)
     b4 = m4 / m2**2
     t1 = b4 - 4 * m3 / (mean_x * m2) + 4 * m2 / mean_x**2 - 1
     term0 = fpc * m2 * t1 / (4 * n * mean_x**2)
 
-    m5 = m5 + 0 * n
     b6 = m6 / m2**3
     t2 = 8 * b6 + 16 * m5 / (mean_x * m2**2) - 7 * b4**2
     t2 = t2 - 8 * m3 * b4 / (mean_x * m2) - 144 * m2 * b4 / mean_x**2 + 22 * b4
@@ -770,7 +769,6 @@ def cv_variance_from_moments(
     t3 = t3 - 256 * m2**2 / mean_x**4 + 240 * m2 / mean_x**2 - 23
     term1 = fpc * m2 * (t2 - f * t3) / (32 * n**2 * mean_x**2)
 
-    m7 = m7 + 0 * n
     b8 = m8 / m2**4
     t4 = 60 * b8 + 96 * m7 / (mean_x * m2**3) - 136 * b4 * b6
     t4 = t4 - 64 * m3 * b6 / (mean_x * m2) + 128 * m2 * b6 / mean_x**2 + 216 * b6
@@ -872,17 +870,15 @@ def ratio_from_moments(
     mean_<name>: a sample mean
     m<orders>: a sample central moment of (x, y), with divisor n
     """
-    # a Fraction or a float, which cannot wrap
-    mean_x, mean_y = mean_x / 1, mean_y / 1
+    n = n / (1 + 0 * mean_x)  # a Fraction or a float, which cannot wrap
+    mean_x, mean_y, m02, m11 = mean_x + 0 * n, mean_y + 0 * n, m02 + 0 * n, m11 + 0 * n
+    m12 = m12 + 0 * n
     term0 = mean_x / mean_y
 
-    n = n / (1 + 0 * mean_x)  # a Fraction or a float, which cannot wrap
-    m02, m11 = m02 + 0 * n, m11 + 0 * n
     f, fpc = _sampled(n, population_size)
     t1 = mean_x * m02 / mean_y - m11
     term1 = -fpc * t1 / ((n - 1) * mean_y**2)
 
-    m12 = m12 + 0 * n
     u = f / n
     t2 = mean_x * m03 / mean_y - m12
     t3 = 3 * (1 - u) * (fpc + u) * m02 * t1 / mean_y - (2 - f) * t2
@@ -952,13 +948,12 @@ def ratio_variance_from_moments(
     m<orders>: a sample central moment of (x, y), with divisor n
     """
     n = n / (1 + 0 * mean_x)  # a Fraction or a float, which cannot wrap
-    mean_y, mean_x, m02 = mean_y + 0 * n, mean_x + 0 * n, m02 + 0 * n
-    m11, m20 = m11 + 0 * n, m20 + 0 * n
+    mean_y, mean_x, m02, m11 = mean_y + 0 * n, mean_x + 0 * n, m02 + 0 * n, m11 + 0 * n
+    m20, m21, m22 = m20 + 0 * n, m21 + 0 * n, m22 + 0 * n
     f, fpc = _sampled(n, population_size)
     t1 = mean_x**2 * m02 / mean_y**2 - 2 * mean_x * m11 / mean_y + m20
     term0 = fpc * t1 / (n * mean_y**2)
 
-    m21 = m21 + 0 * n
     t2 = 4 * mean_x**2 * m03 / mean_y**3 - 8 * mean_x * m12 / mean_y**2
     t2 = t2 + 4 * m21 / mean_y - 8 * mean_x**2 * m02**2 / mean_y**4
     t2 = t2 + 16 * mean_x * m11 * m02 / mean_y**3 - 3 * m20 * m02 / mean_y**2
@@ -970,7 +965,6 @@ def ratio_variance_from_moments(
     t3 = t3 - 5 * m11**2 / mean_y
     term1 = fpc * (t2 - f * t3 / mean_y) / (n**2 * mean_y**2)
 
-    m22 = m22 + 0 * n
     t4 = 18 * mean_x**2 * m04 / mean_y**4 - 36 * mean_x * m13 / mean_y**3
     t4 = t4 + 18 * m22 / mean_y**2 - 76 * mean_x**2 * m02 * m03 / mean_y**5
     t4 = t4 + 60 * mean_x * m11 * m03 / mean_y**4 - 8 * m20 * m03 / mean_y**3
@@ -1090,12 +1084,12 @@ def corr_from_moments(
     s: a sample standard deviation, with divisor n
     b<orders>: a standardised sample moment of (x, y)
     """
-    m20, m02 = m20 / 1, m02 / 1  # a Fraction or a float, which cannot wrap
+    n = n / (1 + 0 * m20)  # a Fraction or a float, which cannot wrap
+    m20, m02 = m20 + 0 * n, m02 + 0 * n
     s_x = m20**0.5
     s_y = m02**0.5
     b11 = m11 / (s_x * s_y)
 
-    n = n / (1 + 0 * m20)  # a Fraction or a float, which cannot wrap
     f, fpc = _sampled(n, population_size)
     b40 = m40 / m20**2
     b31 = m31 / (s_x**3 * s_y)
@@ -1250,8 +1244,9 @@ def corr_variance_from_moments(
     b<orders>: a standardised sample moment of (x, y)
     """
     n = n / (1 + 0 * m20)  # a Fraction or a float, which cannot wrap
-    m20, m02, m11 = m20 + 0 * n, m02 + 0 * n, m11 + 0 * n
-    m13, m31 = m13 + 0 * n, m31 + 0 * n
+    m20, m02, m11, m13 = m20 + 0 * n, m02 + 0 * n, m11 + 0 * n, m13 + 0 * n
+    m31, m03, m12, m21 = m31 + 0 * n, m03 + 0 * n, m12 + 0 * n, m21 + 0 * n
+    m30 = m30 + 0 * n
     f, fpc = _sampled(n, population_size)
     b40 = m40 / m20**2
     b22 = m22 / (m20 * m02)
@@ -1261,8 +1256,6 @@ def corr_variance_from_moments(
     t1 = t1 + m11**2 * b40 / (m20 * m02)
     term0 = fpc * t1 / (4 * n)
 
-    m03, m12, m21 = m03 + 0 * n, m12 + 0 * n, m21 + 0 * n
-    m30 = m30 + 0 * n
     b60 = m60 / m20**3
     b42 = m42 / (m20**2 * m02)
     b24 = m24 / (m20 * m02**2)
@@ -2042,10 +2035,11 @@ def _checked(
         return formula(**{k: moments[k] * f for k, f in zip(moments, factors)})
 
     value = formula(**moments)
-    near = np.array([value, trial(1, step), trial(2, step)])
-    doubt = np.isfinite(value) & ~(np.ptp(near, 0) <= 1e-07 * abs(value))
+    noise = np.ptp([value, trial(1, step), trial(2, step)], axis=0)
+    doubt = np.isfinite(value) & ~(noise <= 1e-07 * abs(value))
     if may_vanish and doubt.any():  # it may be 0, beside a typical value
-        doubt &= ~(abs(near).max(0) <= 500 * step * abs(trial(3, 0.25)))
+        typical = np.nan_to_num(abs(trial(3, 0.25)), posinf=0)
+        doubt &= ~((abs(value) <= noise) & (noise <= 500 * step * typical))
     if doubt.any():
         message = (
             "the formula cancels on these data, and may not be right to six digits"

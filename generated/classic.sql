@@ -502,7 +502,8 @@ trials AS (
     *,
     2e-15 * (1 + SQRT(CAST(n AS DOUBLE)) / 32) AS step
   FROM moments_2
-  CROSS JOIN (SELECT 0 AS trial UNION ALL SELECT 1 UNION ALL SELECT 2) AS t
+  CROSS JOIN (SELECT 0 AS trial
+    UNION ALL SELECT 1 UNION ALL SELECT 2) AS t
 ),
 
 -- The formulas. A step can use only what an earlier one has named.
@@ -531,44 +532,44 @@ terms_1 AS (
     SQRT(m2_x_1) AS s,
     NULLIF(m2_x_1, 0) AS m2_nz,
     SQRT(m2_y_2) AS ratio_s_y,
-    mean_y_2 * (1 + step * SIN(CAST(trial * 1 AS DOUBLE))) AS ratio_variance_mean_y,
-    m2_y_2 * (1 + step * SIN(CAST(trial * 4 AS DOUBLE))) AS m02,
-    mean_x_2 * (1 + step * SIN(CAST(trial * 9 AS DOUBLE))) AS ratio_variance_mean_x,
-    m11_x_y_2 * (1 + step * SIN(CAST(trial * 16 AS DOUBLE))) AS m11,
-    m2_x_2 * (1 + step * SIN(CAST(trial * 25 AS DOUBLE))) AS m20,
-    m3_y_2 * (1 + step * SIN(CAST(trial * 36 AS DOUBLE))) AS m03,
-    m12_x_y_2 * (1 + step * SIN(CAST(trial * 49 AS DOUBLE))) AS m12,
-    m21_x_y_2 * (1 + step * SIN(CAST(trial * 64 AS DOUBLE))) AS m21,
-    m4_y_2 * (1 + step * SIN(CAST(trial * 81 AS DOUBLE))) AS m04,
-    m13_x_y_2 * (1 + step * SIN(CAST(trial * 100 AS DOUBLE))) AS m13,
-    m22_x_y_2 * (1 + step * SIN(CAST(trial * 121 AS DOUBLE))) AS m22,
+    mean_y_2 * (1 + step * SIN(1 * trial)) AS ratio_variance_mean_y,
+    m2_y_2 * (1 + step * SIN(4 * trial)) AS m02,
+    mean_x_2 * (1 + step * SIN(9 * trial)) AS ratio_variance_mean_x,
+    m11_x_y_2 * (1 + step * SIN(16 * trial)) AS m11,
+    m2_x_2 * (1 + step * SIN(25 * trial)) AS m20,
+    m3_y_2 * (1 + step * SIN(36 * trial)) AS m03,
+    m12_x_y_2 * (1 + step * SIN(49 * trial)) AS m12,
+    m21_x_y_2 * (1 + step * SIN(64 * trial)) AS m21,
+    m4_y_2 * (1 + step * SIN(81 * trial)) AS m04,
+    m13_x_y_2 * (1 + step * SIN(100 * trial)) AS m13,
+    m22_x_y_2 * (1 + step * SIN(121 * trial)) AS m22,
     NULLIF(m2_x_2, 0) AS corr_m20_nz,
     NULLIF(m2_y_2, 0) AS corr_m02_nz,
-    m4_x_2 * (1 + step * SIN(CAST(trial * 144 AS DOUBLE))) AS corr_variance_m40,
-    m31_x_y_2 * (1 + step * SIN(CAST(trial * 169 AS DOUBLE))) AS corr_variance_m31,
-    m3_x_2 * (1 + step * SIN(CAST(trial * 196 AS DOUBLE))) AS corr_variance_m30,
-    m6_x_2 * (1 + step * SIN(CAST(trial * 225 AS DOUBLE))) AS corr_variance_m60,
-    m51_x_y_2 * (1 + step * SIN(CAST(trial * 256 AS DOUBLE))) AS corr_variance_m51,
-    m42_x_y_2 * (1 + step * SIN(CAST(trial * 289 AS DOUBLE))) AS corr_variance_m42,
-    m33_x_y_2 * (1 + step * SIN(CAST(trial * 324 AS DOUBLE))) AS corr_variance_m33,
-    m24_x_y_2 * (1 + step * SIN(CAST(trial * 361 AS DOUBLE))) AS corr_variance_m24,
-    m15_x_y_2 * (1 + step * SIN(CAST(trial * 400 AS DOUBLE))) AS corr_variance_m15,
-    m6_y_2 * (1 + step * SIN(CAST(trial * 441 AS DOUBLE))) AS corr_variance_m06,
-    m5_x_2 * (1 + step * SIN(CAST(trial * 484 AS DOUBLE))) AS corr_variance_m50,
-    m41_x_y_2 * (1 + step * SIN(CAST(trial * 529 AS DOUBLE))) AS corr_variance_m41,
-    m32_x_y_2 * (1 + step * SIN(CAST(trial * 576 AS DOUBLE))) AS corr_variance_m32,
-    m23_x_y_2 * (1 + step * SIN(CAST(trial * 625 AS DOUBLE))) AS corr_variance_m23,
-    m14_x_y_2 * (1 + step * SIN(CAST(trial * 676 AS DOUBLE))) AS corr_variance_m14,
-    m5_y_2 * (1 + step * SIN(CAST(trial * 729 AS DOUBLE))) AS corr_variance_m05,
-    m8_x_2 * (1 + step * SIN(CAST(trial * 784 AS DOUBLE))) AS corr_variance_m80,
-    m71_x_y_2 * (1 + step * SIN(CAST(trial * 841 AS DOUBLE))) AS corr_variance_m71,
-    m62_x_y_2 * (1 + step * SIN(CAST(trial * 900 AS DOUBLE))) AS corr_variance_m62,
-    m53_x_y_2 * (1 + step * SIN(CAST(trial * 961 AS DOUBLE))) AS corr_variance_m53,
-    m44_x_y_2 * (1 + step * SIN(CAST(trial * 1024 AS DOUBLE))) AS corr_variance_m44,
-    m35_x_y_2 * (1 + step * SIN(CAST(trial * 1089 AS DOUBLE))) AS corr_variance_m35,
-    m26_x_y_2 * (1 + step * SIN(CAST(trial * 1156 AS DOUBLE))) AS corr_variance_m26,
-    m17_x_y_2 * (1 + step * SIN(CAST(trial * 1225 AS DOUBLE))) AS corr_variance_m17,
-    m8_y_2 * (1 + step * SIN(CAST(trial * 1296 AS DOUBLE))) AS corr_variance_m08
+    m4_x_2 * (1 + step * SIN(144 * trial)) AS corr_variance_m40,
+    m31_x_y_2 * (1 + step * SIN(169 * trial)) AS corr_variance_m31,
+    m3_x_2 * (1 + step * SIN(196 * trial)) AS corr_variance_m30,
+    m6_x_2 * (1 + step * SIN(225 * trial)) AS corr_variance_m60,
+    m51_x_y_2 * (1 + step * SIN(256 * trial)) AS corr_variance_m51,
+    m42_x_y_2 * (1 + step * SIN(289 * trial)) AS corr_variance_m42,
+    m33_x_y_2 * (1 + step * SIN(324 * trial)) AS corr_variance_m33,
+    m24_x_y_2 * (1 + step * SIN(361 * trial)) AS corr_variance_m24,
+    m15_x_y_2 * (1 + step * SIN(400 * trial)) AS corr_variance_m15,
+    m6_y_2 * (1 + step * SIN(441 * trial)) AS corr_variance_m06,
+    m5_x_2 * (1 + step * SIN(484 * trial)) AS corr_variance_m50,
+    m41_x_y_2 * (1 + step * SIN(529 * trial)) AS corr_variance_m41,
+    m32_x_y_2 * (1 + step * SIN(576 * trial)) AS corr_variance_m32,
+    m23_x_y_2 * (1 + step * SIN(625 * trial)) AS corr_variance_m23,
+    m14_x_y_2 * (1 + step * SIN(676 * trial)) AS corr_variance_m14,
+    m5_y_2 * (1 + step * SIN(729 * trial)) AS corr_variance_m05,
+    m8_x_2 * (1 + step * SIN(784 * trial)) AS corr_variance_m80,
+    m71_x_y_2 * (1 + step * SIN(841 * trial)) AS corr_variance_m71,
+    m62_x_y_2 * (1 + step * SIN(900 * trial)) AS corr_variance_m62,
+    m53_x_y_2 * (1 + step * SIN(961 * trial)) AS corr_variance_m53,
+    m44_x_y_2 * (1 + step * SIN(1024 * trial)) AS corr_variance_m44,
+    m35_x_y_2 * (1 + step * SIN(1089 * trial)) AS corr_variance_m35,
+    m26_x_y_2 * (1 + step * SIN(1156 * trial)) AS corr_variance_m26,
+    m17_x_y_2 * (1 + step * SIN(1225 * trial)) AS corr_variance_m17,
+    m8_y_2 * (1 + step * SIN(1296 * trial)) AS corr_variance_m08
   FROM trials
 ),
 terms_2 AS (
@@ -1233,11 +1234,11 @@ SELECT
   MAX(ratio_result) AS "ratio",
   CASE WHEN COUNT(ratio_variance_near) = 3
     AND MAX(ratio_variance_near)
-    - MIN(ratio_variance_near) <= ABS(MAX(ratio_variance_near)) * 1e-07
+    - MIN(ratio_variance_near) <= MAX(ABS(ratio_variance_near)) * 1e-07
     THEN MAX(ratio_variance_result) END AS "ratio_variance",
   MAX(corr_result) AS "corr",
   CASE WHEN COUNT(corr_variance_near) = 3
     AND MAX(corr_variance_near)
-    - MIN(corr_variance_near) <= ABS(MAX(corr_variance_near)) * 1e-07
+    - MIN(corr_variance_near) <= MAX(ABS(corr_variance_near)) * 1e-07
     THEN MAX(corr_variance_result) END AS "corr_variance"
 FROM terms_9

@@ -3805,8 +3805,8 @@ class _Table(NamedTuple):
 
     data: Sequence[str] | str
     formulas: Mapping[tuple[Any, ...], _Formula]
-    choices: Mapping[str, str] = {}
     parameters: Sequence[str] = ()
+    choices: Mapping[str, str] = {}
     unordered: str = ""
 
     def matching(self, chosen: Mapping[str, Any]) -> list[_Formula]:
@@ -4672,7 +4672,6 @@ class _Wide(np.lib.mixins.NDArrayOperatorsMixin):
         return result if result.dtype == bool else _Wide(result, unit)
 
 
-_ROUNDING = 2.0**-46
 _SLICES_AT_ONCE = 2**13
 
 
@@ -4686,16 +4685,6 @@ class _Inputs(NamedTuple):
 
     def size(self, sample: int = 0) -> Any:
         return self.sizes[sample][0]
-
-    def inverse_population(self, sample: int = 0) -> Any:
-        return self.sizes[sample][1]
-
-    def parameter(self, name: str) -> Any:
-        return np.float64(self.parameters[name])
-
-    def snap(self, value: Any, size: Any) -> Any:
-        """Return 0 for a value within the rounding error of terms of this size."""
-        return value * np.logical_not(abs(value) <= _ROUNDING * size)
 
 
 class _Slices(NamedTuple):

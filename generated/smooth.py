@@ -12060,8 +12060,8 @@ class _Table(NamedTuple):
 
     data: Sequence[str] | str
     formulas: Mapping[tuple[Any, ...], _Formula]
-    choices: Mapping[str, str] = {}
     parameters: Sequence[str] = ()
+    choices: Mapping[str, str] = {}
     unordered: str = ""
 
     def matching(self, chosen: Mapping[str, Any]) -> list[_Formula]:
@@ -13233,10 +13233,10 @@ def _shortcut(
         return None
 
 
-def _checked(
+def _tried(
     name: str, formula: _Formula, samples: Sequence[_Moments], *rest: Any
-) -> Any:
-    """Evaluate a formula that can cancel, and again with its moments' last digits moved."""
+) -> tuple[Any, bool]:
+    """Return a formula's value, and whether moving the moments' last digits leaves six."""
     series = formula._replace(guard=None) if formula.check == "terms" else formula
 
     def trial(number: int, step: float = 2e-15) -> Any:
@@ -13244,15 +13244,14 @@ def _checked(
         return _evaluate(name, series, moved, *rest)
 
     value = _evaluate(name, formula, samples, *rest)
-    near = np.array([value if series is formula else trial(0, 0), trial(1), trial(2)])
+    first = value if series is formula else trial(0, 0)
     with np.errstate(all="ignore"):
-        doubt = np.isfinite(near[0]) & ~(np.ptp(near, 0) <= 1e-07 * abs(near[0]))
-        if doubt.any() and formula.may_vanish:  # it may be 0, beside a typical value
-            doubt &= ~(abs(near).max(0) <= 1e-12 * abs(trial(3, 0.25)))
-    if doubt.any():
-        message = f"{name} cancels on these data, and may not be right to six digits"
-        warnings.warn(message, RuntimeWarning, stacklevel=4)
-    return value
+        noise = np.ptp([first, trial(1), trial(2)], axis=0)
+        doubt = np.isfinite(first) & ~(noise <= 1e-07 * abs(first))
+        if formula.may_vanish and doubt.any():  # it may be 0, beside a typical value
+            typical = np.nan_to_num(abs(trial(3, 0.25)), posinf=0)
+            doubt &= ~((abs(first) <= noise) & (noise <= 1e-12 * typical))
+    return value, not doubt.any()
 
 
 def _moved(sample: _Moments, step: float, seed: int) -> _Moments:
@@ -13514,7 +13513,13 @@ def _estimate(
         _Index(s.contents, own, values) for s, own in zip(samples, formula.needs)
     ]
     if formula.check:
-        return _checked(name, formula, samples, indices, values, design)
+        result, sure = _tried(name, formula, samples, indices, values, design)
+        if not sure:
+            message = (
+                f"{name} cancels on these data, and may not be right to six digits"
+            )
+            warnings.warn(message, RuntimeWarning, stacklevel=3)
+        return result
     return _evaluate(name, formula, samples, indices, values, design)
 
 

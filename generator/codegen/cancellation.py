@@ -3,8 +3,9 @@
 Such a formula is evaluated in a few *trials*. In trial t the j-th moment is multiplied by
 1 + step sin(t j²), so trial 0 is the estimate itself. Trials 1 and 2 move only the last
 digits, a little more than rounding does: if the three values differ by more than
-`TOLERANCE`, six digits are not sure. An estimate that is truly 0 has no digits to keep.
-Trial 3 moves the moments far, for a typical value, beside which it can be told for 0.
+`TOLERANCE`, six digits are not sure. But an estimate that is truly 0 has no digits to
+keep. Trial 3 moves the moments far, for a typical value. An estimate passes for 0 if it is
+within the noise of the trials, and that noise is under `ZERO` of the typical value.
 """
 
 from dataclasses import dataclass
@@ -26,6 +27,9 @@ STEP = 2e-15  # of trials 1 and 2
 FAR_STEP = 0.25  # of trial 3
 TOLERANCE = 1e-7
 ZERO = 1e-12  # of a typical value
+COLLINEAR = (
+    1e-12  # of a variance, which is as good as nothing once others explain the rest
+)
 
 _SAFE_DEGREE = 12  # past this, an exact estimator's terms cancel on a few rows
 _SINGULAR = "asin", "acos", "acosh", "atanh"  # whose slopes divide by a difference

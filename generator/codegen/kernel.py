@@ -9,6 +9,7 @@ from fractions import Fraction
 
 from ..combinatorics.partitions import unit
 from ..derivation.cost import expect_compiled
+from ..derivation.regression import residuals
 from ..language.tree import Name, Node, Parameter, apply, number, walk
 from .builder import Builder
 from .cancellation import Check
@@ -21,11 +22,14 @@ class Sample:
     """One sample's columns, and the expressions of one row that it has moments of.
 
     `features` has those by their symbols, and `least` is the fewest rows that will do.
+    A back end that has the rows can spare a regression its cancellation: `residuals` has
+    each feature that may be replaced by its residual on some others, by their places.
     """
 
     columns: tuple[str, ...]
     features: Mapping[str, Node]
     least: int
+    residuals: Mapping[int, tuple[int, ...]]
 
 
 @dataclass(frozen=True)
@@ -110,7 +114,8 @@ def kernel_of(
         positions = display.layout.positions[at]
         symbols = (display.feature_name(at, unit(j))[0] for j in positions)
         features = dict(zip(symbols, display.layout.features(at)))
-        samples.append(Sample(case.target.samples[at], features, least))
+        replaced = _residuals(case, list(features.values()))
+        samples.append(Sample(case.target.samples[at], features, least, replaced))
     return Kernel(
         tuple(samples),
         tuple(terms),
@@ -121,6 +126,14 @@ def kernel_of(
         tuple(display.legend()),
         case.check,
     )
+
+
+def _residuals(case: Case, features: list[Node]) -> dict[int, tuple[int, ...]]:
+    return {
+        features.index(column): tuple(map(features.index, others))
+        for column, others in residuals(case.target.tree).items()
+        if case.check and {column, *others} <= set(features)
+    }
 
 
 def _total(case: Case, builder: Builder, sections: Sequence[Section]) -> Node:

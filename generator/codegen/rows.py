@@ -157,3 +157,10 @@ def _may_underflow(node: Node) -> bool:
     if operator_of(node) == "+" and any(map(_is_moderate, args)):
         return False
     return _is_extreme(node) or any(map(_may_underflow, args))
+
+
+def is_arithmetic(feature: Node) -> bool:
+    """Say whether a feature `stays_whole`, and has no tie that its type must decide."""
+    return stays_whole(feature) and CONDITIONS.isdisjoint(
+        map(operator_of, walk(feature))
+    )

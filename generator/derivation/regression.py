@@ -6,7 +6,8 @@ from functools import cache
 from ..algebra.elementary import HALF, power, settled
 from ..algebra.generators import PIVOT
 from ..algebra.ring import Poly
-from ..language.tree import Node, children
+from ..language.functions import MOMENTS, REGRESSIONS
+from ..language.tree import CONDITIONS, Node, children, operator_of, walk
 from . import cost
 
 
@@ -16,6 +17,26 @@ def columns(op: str, args: Sequence[Node]) -> list[Node]:
         return [*children(args[2]), *args[:2]]
     last = args[2:]  # the predictor whose coefficient is wanted
     return [*(x for x in children(args[1]) if x not in last), *last, args[0]]
+
+
+def residuals(tree: Node) -> dict[Node, list[Node]]:
+    """Return the columns of a lone regression that may give way to their residuals.
+
+    Each is listed with the earlier ones that it may be regressed on, which changes no
+    estimate. A condition stays as it is, since formulas rely on its being 0 or 1.
+    """
+    calls = {node for node in walk(tree) if operator_of(node) in MOMENTS}
+    if len(calls) != 1 or (op := operator_of(*calls)) not in REGRESSIONS:
+        return {}
+    listed = columns(op, children(*calls))
+    if len(set(listed)) < len(listed):
+        return {}
+    given = len(listed) - (1 if op == "rsquared" else 2)
+    return {
+        column: listed[: min(at, given)]
+        for at, column in enumerate(listed if op == "partial_corr" else listed[:-1])
+        if min(at, given) and operator_of(column) not in CONDITIONS
+    }
 
 
 def regression(

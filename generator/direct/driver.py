@@ -41,9 +41,9 @@ class Job:
     confidence: float | None = None
     progress: Callable[[float], None] = lambda share: None  # of a band's pairs
 
-    def rows(self, slices: np.ndarray) -> Rows:
+    def rows(self, slices: np.ndarray, precise: bool = False) -> Rows:
         """Return passes over these slices."""
-        given = self.keywords, self.programs.tile_size, self.nan_policy
+        given = self.keywords, self.programs.tile_size, self.nan_policy, precise
         return lambda: self.reader.tiles(self.pieces(slices), *given)
 
     def place(
@@ -98,7 +98,7 @@ class Job:
         job = replace(self, confidence=None)
         with np.errstate(all="ignore"), digits(count):
             for some in self._bands(lines, _KEPT_VALUES // 16) if len(lines) else ():
-                part, rows = sizes.take(some.tolist()), self.rows(some)
+                part, rows = sizes.take(some.tolist()), self.rows(some, precise=True)
                 place = self.precise_place(rows, part, part)
                 found.update(some, _Band(job, place, rows, self._all(wanted)).found())
 

@@ -20,6 +20,8 @@ SPARE_DIGITS = 16  # a result that is within so many of its rounding error is 0
 UNSURE = "cancels on these data, and may not be right to six digits"
 
 _UFUNCS = {name: spelling for spelling, name in ALIASES.items()}
+_DECADES = int(np.log10(np.finfo(np.longdouble).max)) - 1
+_IN_FLOATS = decimal.Context(22, Emin=30 - _DECADES, Emax=_DECADES, traps=[])
 _METHODS = {"exp": Decimal.exp, "log": Decimal.ln}
 
 
@@ -61,7 +63,7 @@ def _decimal(value: Any) -> Decimal:
 
 
 _decimals = np.frompyfunc(_decimal, 1, 1)
-_texts = np.frompyfunc("{:.21e}".format, 1, 1)
+_texts = np.frompyfunc(lambda value: str(_IN_FLOATS.plus(value)), 1, 1)
 
 
 def finite_or_zero(values: Any) -> Any:

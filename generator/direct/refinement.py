@@ -110,7 +110,7 @@ class Refinement:
             band = range(start, min(start + step, len(slices)))
             moments = ExactMoments(reader, program.moments, len(band))
             some: Sequence[Piece] = pieces(slices[band])
-            for tile in reader.tiles(some, keywords, _TILE, nan_policy):
+            for tile in reader.tiles(some, keywords, _TILE, nan_policy, precise=True):
                 moments.add(tile)
             bands.append(self._terms(moments, sizes.take(band), keywords))
         *terms, total = np.concatenate(bands, axis=1)[..., 0]

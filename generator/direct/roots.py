@@ -20,9 +20,8 @@ class Root:
     def __init__(self, centre: Centre, parts: Sequence[Part], dtype: Any) -> None:
         self._parts, self._dtype, self._precise = parts, dtype, bool(centre.precise)
         self._rows = int(centre.n.max(initial=0))
-        self._units = [
-            cast(size + (size == 0), dtype) for size in map(centre.size, parts)
-        ]
+        self._sizes = [cast(centre.size(part), dtype) for part in parts]
+        self._units = [size + (size == 0) for size in self._sizes]
         shape = len(centre.n), len(parts), len(parts)
         self._matrices = cast(np.zeros(shape), object if self._precise else float)
 
@@ -48,8 +47,8 @@ class Root:
             _, lengths, axes = np.linalg.svd(root)
             root = (lengths[..., None] * axes)[:, : self._rows]
         return {
-            part: root[..., at] * unit
-            for at, (part, unit) in enumerate(zip(self._parts, self._units))
+            part: root[..., at] * size
+            for at, (part, size) in enumerate(zip(self._parts, self._sizes))
         }
 
 

@@ -5,6 +5,7 @@ No other file of this folder knows a private name of the run time.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
 from functools import cache
 from inspect import BoundArguments
 from types import ModuleType
@@ -15,10 +16,11 @@ import numpy as np
 from ..algebra.generators import Moment
 from ..algebra.ring import Ring
 from ..codegen.plan import Function, single_function
+from ..codegen.rows import is_arithmetic
 from ..combinatorics.partitions import Part, unpack
 from ..derivation.formula import Formula, Term
 from ..language.target import Target
-from ..language.tree import Node
+from ..language.tree import Node, children
 from .place import Centre
 
 _MODERATE = 200  # bits of exponent, of the highest moment
@@ -84,10 +86,16 @@ class Reader:
         [self._formula] = module._TABLES[function.name].formulas.values()
         ring = function.cases[0].formula.ring
         # The module lists features in the ring's order. These are ours, in that list.
-        self._order = []
+        self._order, self._arithmetic = [], set()
         for at, own in enumerate(features):
             positions = [ring.features[at].index(feature) for feature in own]
             self._order.append([sorted(positions).index(p) for p in positions])
+            listed = self._formula.needs[at].features
+            self._arithmetic |= {
+                listed[place]
+                for place, tree in zip(self._order[at], own)
+                if children(tree) and is_arithmetic(tree)
+            }
 
     @property
     def widths(self) -> list[int]:
@@ -137,15 +145,47 @@ class Reader:
         parameters: Mapping[str, Any],
         size: int,
         nan_policy: str = "propagate",
+        precise: bool = False,
     ) -> Iterator[Tile]:
-        """Cut pieces into tiles, and evaluate the features."""
+        """Cut pieces into tiles, and evaluate the features.
+
+        If `precise`, one such as x + y has two floats, and so agrees with x and y.
+        """
         for sample, grid, lines, places in pieces:
             features = self._run._union(self._formula.needs[sample])[0]
             for some, rows in tiles_of(len(lines), grid.columns[0].shape[1], size):
                 own = lines[some]
                 at = slice(own[0], own[0] + 1) if len(own) == 1 else own, rows
                 block = self._run._block(grid, at, features, nan_policy, parameters)
-                yield Tile(sample, places[some], *block)
+                tile = Tile(sample, places[some], *block)
+                for j, feature in enumerate(features) if precise else ():
+                    if feature in self._arithmetic and not tile.scale[j].any():
+                        columns = [column[at] for column in grid.columns]
+                        self._add_low(tile, j, feature, columns, parameters)
+                yield tile
+
+    def _add_low(
+        self,
+        tile: Tile,
+        j: int,
+        feature: Any,
+        columns: Sequence[Any],
+        parameters: Mapping[str, Any],
+    ) -> None:
+        """Give a feature what rounding took from it, in the rows that count."""
+        high, low = tile.values[j]
+        if low is None:
+            exact = np.frompyfunc(
+                lambda v: Fraction(self._run._real_number(v)) if abs(v) < np.inf else 0,
+                1,
+                1,
+            )
+            given = {name: Fraction(value) for name, value in parameters.items()}
+            values = feature.compute(list(map(exact, columns)), given, {})
+            low = (values - exact(high)).astype(float)
+            tile.values[j] = high, (
+                low if tile.counts is None else low * (tile.counts > 0)
+            )
 
     def measure(
         self, rows: Rows, slices: int, parameters: Mapping[str, Any]

@@ -162,7 +162,9 @@ class _Body:
             kernel.samples, kernel.loads("mean", "central"), self._print, names
         )
         jackknifed = bool(branch.case.formula.jackknifed)
-        values = {} if jackknifed else moments.values()
+        values, arrays = (
+            ({}, moments.arrays()) if jackknifed else (moments.values(), {})
+        )
         yield from moments.lines
         unused = [f"0 * {self._columns[name]}.mean(axis=0)" for name in moments.unused]
         if apart := bool(kernel.check and kernel.check.whole_series):
@@ -173,7 +175,7 @@ class _Body:
         value = names.fresh("estimate")
         if jackknifed:
             given = (
-                moments.arrays(),
+                arrays,
                 self._population_sizes,
                 partial(self._call, branch),
             )

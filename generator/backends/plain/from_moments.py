@@ -1,6 +1,6 @@
 """NAME_from_moments: the formula alone, for any type of number."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 from ...codegen.kernel import Kernel
@@ -14,7 +14,7 @@ from .printers import FormulaPrinter
 from .wrapping import may_wrap
 
 _NO_WRAPPING = "a Fraction or a float, which cannot wrap"
-_ON_A_LINE = 3
+_ON_A_LINE = 4
 
 
 def from_moments(pair: Pair) -> Definition:
@@ -106,7 +106,7 @@ class _Body:
         first, *others = self._kernel.terms
         total = self._kernel.total
         if not (others or self._written or total.statements):
-            return self.returning(first)
+            return self._inputs([first]) + self.returning(first)
         return self.terms(len(self._kernel.terms)) + self.ending(self._kernel)
 
     def ending(self, kernel: Kernel) -> list[str]:
@@ -120,7 +120,7 @@ class _Body:
 
     def terms(self, length: int) -> list[str]:
         """Return the sections up to this length. A long one is a paragraph."""
-        lines = []
+        lines = self._inputs(self._kernel.terms[self._written : length])
         for section in self._kernel.terms[self._written : length]:
             own = self._statements(section)
             if section.known_as != section.result:
@@ -136,20 +136,27 @@ class _Body:
         return [*self._statements(section), f"return {self._print(section.result)}"]
 
     def _statements(self, section: Section) -> list[str]:
-        """Return a section's lines, with its inputs made safe before any is computed with."""
-        sizes = [s for s in section.statements if _is_size(s)]
-        lines = [line for size in sizes for line in self._statement(size)]
-        wrapping = [s.name for s in section.statements if s.name in self._wrapping]
+        return [line for own in section.statements for line in self._statement(own)]
+
+    def _inputs(self, sections: Sequence[Section]) -> list[str]:
+        """Return the lines after which no input of these sections is a short integer."""
+        statements = [s for section in sections for s in section.statements]
+        lines = []
+        for name, load in ((s.name, s.value) for s in statements):
+            if isinstance(load, Load) and load.what in ("n", "N"):
+                given = name if load.what == "n" else self._population(load)
+                one = f"(1 + 0 * {self._moment})" if self._moment else "1"
+                lines.append(f"{name} = {given} / {one}")
+                self._size = self._size or name * (load.what == "n")
         safe = f"{{}} + 0 * {self._size}" if self._size else "{} / 1"
+        wrapping = [s.name for s in statements if s.name in self._wrapping]
         for start in range(0, len(wrapping), _ON_A_LINE):
             names = wrapping[start : start + _ON_A_LINE]
-            line = f"{', '.join(names)} = {', '.join(map(safe.format, names))}"
-            first = not (lines or self._begun)
-            lines += commented(line, _NO_WRAPPING) if first else [line]
-        others = (s for s in section.statements if not _is_size(s))
-        return lines + [
-            line for statement in others for line in self._statement(statement)
-        ]
+            lines.append(f"{', '.join(names)} = {', '.join(map(safe.format, names))}")
+        return [*commented(lines[0], _NO_WRAPPING), *lines[1:]] if lines else []
+
+    def _population(self, load: Load) -> str:
+        return "population_size" + f"[{load.sample}]" * self._several
 
     def _statement(self, statement: Statement) -> list[str]:
         name, value = statement.name, statement.value
@@ -162,13 +169,7 @@ class _Body:
         return [f"{name} = {self._print(value)}"]
 
     def _load(self, name: str, load: Load) -> list[str]:
-        """Prepare a size. A moment is an argument, and is used as it comes."""
-        size = "population_size" + f"[{load.sample}]" * self._several
-        if load.what in ("n", "N"):
-            given = name if load.what == "n" else size
-            one = f"(1 + 0 * {self._moment})" if self._moment else "1"
-            self._size = self._size or name * (load.what == "n")
-            return commented(f"{name} = {given} / {one}", _NO_WRAPPING)
+        """Prepare a sampling fraction. Any other input is ready."""
         if load.what in ("f", "fpc") and load.sample not in self._sampled:
             self._sampled.add(load.sample)
             sizes = {
@@ -177,7 +178,7 @@ class _Body:
                 if own.sample == load.sample
             }
             pair = f"{sizes.get('f', '_')}, {sizes.get('fpc', '_')}"
-            return [f"{pair} = _sampled({sizes['n']}, {size})"]
+            return [f"{pair} = _sampled({sizes['n']}, {self._population(load)})"]
         return []
 
     @property
@@ -187,7 +188,3 @@ class _Body:
         given = {own.name for section in sections for own in section.statements}
         loads = self._kernel.loads("mean", "central")
         return next((name for name in loads if name in given), None)
-
-
-def _is_size(statement: Statement) -> bool:
-    return isinstance(statement.value, Load) and statement.value.what in ("n", "N")

@@ -37,7 +37,7 @@ class Moments:
         printer: RowPrinter,
         names: Names,
     ) -> None:
-        self._print, self._names = printer, names
+        self._samples, self._print, self._names = samples, printer, names
         self.lines: list[str] = []
         self._orders = orders = {name: load.orders for name, load in loads.items()}
         self._features = {
@@ -53,8 +53,9 @@ class Moments:
     def arrays(self) -> dict[int, list[str]]:
         """Return the features of each sample that has moments."""
         found = defaultdict(list)
-        for (sample, _), name in self._arrays.items():
-            found[sample].append(name)
+        for (sample, at), name in self._arrays.items():
+            replaced = at in self._samples[sample].residuals
+            found[sample].append(self._power((sample, at), 1) if replaced else name)
         return found
 
     def values(self) -> dict[str, str]:
@@ -81,7 +82,10 @@ class Moments:
         if (feature, k) not in self._powers:
             if k == 1:
                 name = "d" + self._features[feature][0] * (len(self._features) > 1)
-                value = f"_deviations({self._arrays[feature]})"
+                value, (sample, at) = f"_deviations({self._arrays[feature]})", feature
+                if others := self._samples[sample].residuals.get(at):
+                    earlier = (self._power((sample, other), 1) for other in others)
+                    value = f"_residual({', '.join([value, *earlier])})"
             else:
                 first = self._power(feature, 1)
                 name = first + "_" * first[-1].isdigit() + str(k)

@@ -158,6 +158,10 @@ class Body:
                     "d" + symbol * bool(features[1:])
                 )
                 yield f"{d} <- {helper('deviations', values[own], self._decades)}"
+        for at, sample in enumerate(self._kernel.samples):
+            for j, others in sample.residuals.items():
+                d, *earlier = (deviations[at, k] for k in (j, *others))
+                yield f"{d} <- {helper('residual', d, *earlier)}"
         for name, key in orders.items():
             if loads[name].what == "mean":
                 yield f"{name} <- {helper('mean', values[next(iter(key))], self._decades)}"

@@ -53,5 +53,9 @@ class RunTimeBackend(PythonBackend):
             features=lookup.features,
             products=lookup.products,
             checked=lookup.checked,
+            residuals=lookup.residuals,
+            snaps=any(
+                "given.snap" in line for lines in lookup.routines for line in lines
+            ),
         )
         return link(source, [function.name for function in functions], exports=True)

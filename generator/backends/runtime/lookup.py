@@ -3,14 +3,14 @@
 import json
 import re
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ...codegen.description import allowed
 from ...codegen.kernel import Kernel, Sample, kernel_of
 from ...codegen.plan import Case, Function
 from ...codegen.program import Names, Style
-from ...codegen.rows import stays_whole
+from ...codegen.rows import is_arithmetic, stays_whole
 from ...derivation.products import whole_products
 from ...language.printer import Printer
 from ...language.target import Target
@@ -47,6 +47,7 @@ class Lookup:
         default_factory=dict
     )  # labels, to their factors'
     checked: bool = False  # whether any formula is
+    residuals: bool = False  # whether any is measured again on them
 
     def formulas(self, function: Function, names: Signature) -> list[tuple[str, str]]:
         """Return each case's key and `_Formula`. Lower orders share a higher's routine."""
@@ -122,15 +123,21 @@ class Lookup:
             items.append(f"census={kernel.census}")
         if self.flavour.keeps_fractions and not kernel.rational:
             items.append("rational=False")
-        if (check := kernel.check) and not (
-            self.flavour.keeps_fractions and kernel.rational
-        ):
-            self.checked = True
-            items.append(f"check={'terms' if check.whole_series else 'total'!r}")
-            items += ["may_vanish=True"] * (
-                check.may_vanish and not self.flavour.keeps_fractions
-            )
+        items += self._check(kernel)
         return f"_Formula({', '.join(items)})"
+
+    def _check(self, kernel: Kernel) -> Iterator[str]:
+        """Yield what a `_Formula` says of its cancellation. Fractions alone have none."""
+        check, exact = kernel.check, self.flavour.keeps_fractions
+        if not check or (exact and kernel.rational):
+            return
+        self.checked = True
+        yield f"check={'terms' if check.whole_series else 'total'!r}"
+        if check.may_vanish and not exact:
+            yield "may_vanish=True"
+        if not (exact or kernel.samples[1:]) and kernel.samples[0].residuals:
+            self.residuals = True
+            yield f"residuals={list(kernel.samples[0].residuals.items())}"
 
     def _note_products(self, target: Target, sample: Sample) -> None:
         label = _Label(sample.columns)
@@ -152,7 +159,8 @@ class Lookup:
         )
         label = _Label(columns)(feature) + "".join(f" [{p}={{{p}}}]" for p in used)
         code = self.flavour.feature(parameters, columns).feature(feature)
-        exact = ", exact=True" if stays_whole(feature) else ""
+        is_exact = is_arithmetic if self.flavour.keeps_fractions else stays_whole
+        exact = ", exact=True" if is_exact(feature) else ""
         text = f"_Feature({json.dumps(label)}, lambda x, p, given: {code}{exact})"
         return self.features.setdefault(text, f"_FEATURE_{len(self.features) + 1}")
 

@@ -35,13 +35,14 @@ class Trials:
 
     def source(self, moments: str) -> str:
         """Return the rows of the trials, given the step that has each group's moments."""
-        others = "".join(f" UNION ALL SELECT {k}" for k in range(1, self._count))
-        return f"{moments}\n  CROSS JOIN (SELECT 0 AS {self._trial.name}{others}) AS t"
+        others = " UNION ALL ".join(f"SELECT {k}" for k in range(1, self._count))
+        rows = f"SELECT 0 AS {self._trial.name}\n    UNION ALL {others}"
+        return f"{moments}\n  CROSS JOIN ({rows}) AS t"
 
     def moved(self, moment: Node) -> Node:
         """Return a moment as each trial has it."""
         place = self._places.setdefault(moment, len(self._places) + 1)
-        wave = Sql(f"SIN(CAST({self._trial.name} * {place**2} AS DOUBLE PRECISION))")
+        wave = Sql(f"SIN({place**2} * {self._trial.name})")
         return apply("*", moment, apply("+", number(1), apply("*", self._step, wave)))
 
     def result(
@@ -61,13 +62,15 @@ class Trials:
         if not check:
             return result
         near = where("<", 3, "near", tried)
-        high, low = _over("MAX", near), _over("MIN", near)
-        allowed = _times(TOLERANCE, apply("abs", high))
-        sure = apply("<=", apply("+", high, apply("neg", low)), allowed)
+        size = _over("MAX", apply("abs", near))
+        noise = apply("+", _over("MAX", near), apply("neg", _over("MIN", near)))
+        sure = apply("<=", noise, _times(TOLERANCE, size))
         if check.may_vanish:
             typical = _over("MAX", apply("abs", where("=", 3, "far", tried)))
-            zero = apply("<=", _over("MAX", apply("abs", near)), _times(ZERO, typical))
-            sure = apply("any", sure, zero)
+            zero = apply("<=", size, _times(2, noise)), apply(
+                "<=", noise, _times(ZERO, typical)
+            )
+            sure = apply("any", sure, apply("all", *zero))
         sure = apply("all", apply("==", _over("COUNT", near), number(3)), sure)
         if check.whole_series:  # at a pole the series has no value, but its guard has
             sure = apply("any", sure, apply("==", _over("COUNT", near), number(0)))

@@ -56,6 +56,8 @@ class Tiling:
                     continue
                 grid = reader.grid([column[at] for column in columns], used)
                 piece = Piece(sample, grid, np.arange(len(places)), places)
-                [tile] = reader.tiles([piece], self.target.keywords, size)
+                [tile] = reader.tiles(
+                    [piece], self.target.keywords, size, precise=chosen is not None
+                )
                 tile = tile._replace(counts=weights[at] * repeats[at])
                 yield Rows(tile, weights[at], repeats[at], strata[at], units[at])

@@ -39,7 +39,7 @@ TABLE = "site,arm,school,x,y,seen,size\n" + "".join(
     for i in range(48)
 )
 SURVEY = "--weights seen --strata site --clusters school --population-size size"
-DIFFERENCE = "'mean(y[\"B\"]) - mean(y[\"A\"])' --samples-by arm"
+DIFFERENCE = '\'mean(y["B"]) - mean(y["A"])\' --samples-by arm'
 COMMANDS = [
     "estimate table.csv 'corr(x, y)' 'sd(x)' --population-size 82 --confidence 0.9",
     "estimate table.csv 'cumulant(x, 2)' --by site --counts seen --format csv",

@@ -12,6 +12,7 @@ from pathlib import Path
 from unittest import mock
 
 import mpmath
+import numpy as np
 import pytest
 
 from lowbias.audit import oracles
@@ -171,3 +172,10 @@ def exact_jackknife_error(*arguments, **options):
             unsampled = 1 - mpmath.mpf(n) / design.N if design.N else 1
             variance += unsampled * squares * (n - 1) / n
         return float(mpmath.sqrt(variance))
+
+
+# Ordinary columns, on which formulas cancel.
+_I, _YEAR = np.arange(1.0, 41), np.arange(1991.0, 2021)
+CLOSE = {"x": _I, "y": _I + _I % 5 / 8}
+INVERSE = {"p": 2 ** (_I % 16), "q": (1000 + _I) / 2 ** (_I % 16)}
+YEARS = {"x": _YEAR, "y": (_YEAR - 2000) ** 2 + 10 * (_YEAR % 5), "z": _YEAR**2}

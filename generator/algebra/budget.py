@@ -19,7 +19,7 @@ class Budget:
 
     A stage states its estimated cost before it starts, so that a hopeless request is
     refused at once. The running count stops what the estimates miss. A caller that has
-    another way may set a lower `patience`, which only the running count is held to.
+    another way may set a lower `patience`, which those estimates are not held to.
 
     The limit also bounds the memory that the work has come to hold.
     """
@@ -46,10 +46,14 @@ class Budget:
         """Count work that is about to be done."""
         self.expect(steps)
         self.spent += steps
-        if self.spent > self.patience:
-            raise TooCostly(f"this takes more than {self.patience:.1e} steps")
+        self.bear(0)
         if self.spent > self._weighed + _WEIGHED_EVERY:
             self.weigh()
+
+    def bear(self, steps: float) -> None:
+        """Refuse unless there is patience for this many more steps."""
+        if self.spent + steps > self.patience:
+            raise TooCostly(f"this takes more than {self.patience:.1e} steps")
 
     def weigh(self) -> None:
         """Refuse if the work holds more memory than the limit allows."""

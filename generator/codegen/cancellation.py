@@ -27,9 +27,7 @@ STEP = 2e-15  # of trials 1 and 2
 FAR_STEP = 0.25  # of trial 3
 TOLERANCE = 1e-7
 ZERO = 1e-12  # of a typical value
-COLLINEAR = (
-    1e-12  # of a variance, which is as good as nothing once others explain the rest
-)
+COLLINEAR = 1e-12  # of a variance: as good as nothing, once others explain the rest
 
 _SAFE_DEGREE = 12  # past this, an exact estimator's terms cancel on a few rows
 _SINGULAR = "asin", "acos", "acosh", "atanh"  # whose slopes divide by a difference

@@ -36,6 +36,8 @@ from .methods import (
 )
 from .series import covariance_estimator
 
+_TO_COMPILE = 600  # steps that a term of a closed form takes to become code
+
 
 @collector_paused()
 def derive_formula(target: Target, patience: float = math.inf) -> Formula:
@@ -198,4 +200,6 @@ def _exact_covariance(first: Poly, second: Poly) -> Formula:
     product = unbiased(first * second)
     a, b = (estimator_of(target, None, "S").total() for target in (first, second))
     first.ring.budget.expect(len(a) * len(b))
-    return closed_form(a * b - product)
+    formula = closed_form(a * b - product)
+    first.ring.budget.bear(_TO_COMPILE * sum(map(len, formula.levels)))
+    return formula

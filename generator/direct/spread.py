@@ -8,9 +8,7 @@ import numpy as np
 from .blocks import Block
 from .place import Place
 
-CANCELLED = (
-    0.9  # of the linearised standard error, which a series is not far below by right
-)
+CANCELLED = 0.9  # of the linearised standard error, which a sound series is near
 LEAST_VARIANCE = 1e-315  # below this, a float has too few digits
 NO_SPREAD = "a standard error of 0 does not make the estimate exact: the sample may have missed what varies"
 

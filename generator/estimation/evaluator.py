@@ -36,11 +36,15 @@ class Evaluator:
         direct: bool = False,
     ) -> None:
         self.target, self._parameters, self._errors = target, parameters, errors
-        self._compiled = own = compiled(target, errors.method, direct)
-        self._route, self._programs, self.reader = own.route, own.programs, own.reader
-        self._functions, self._no_variance = own.functions, own.no_variance
+        self._compiled = made = compiled(target, errors.method, direct)
+        self._route, self._programs, self.reader = (
+            made.route,
+            made.programs,
+            made.reader,
+        )
+        self._functions, self._no_variance = made.functions, made.no_variance
         values = [parameters[name] for name in target.options.parameters]
-        self._keywords = own.reader.keywords(values)
+        self._keywords = made.reader.keywords(values)
 
     @property
     def always_needs_rows(self) -> bool:

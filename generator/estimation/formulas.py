@@ -73,13 +73,13 @@ class Formulas:
             except (ZeroDivisionError, OverflowError):  # a weight has a pole
                 others += batches
         shortages = []
-        for own in others:
+        for batch in others:
             try:
-                values[own.groups] = self._alone(
-                    function, samples, own, combine, length
+                values[batch.groups] = self._alone(
+                    function, samples, batch, combine, length
                 )
             except ValueError as error:  # all else is checked: the sizes are too small
-                shortages.append((own.groups, str(error).removeprefix(f"{name} ")))
+                shortages.append((batch.groups, str(error).removeprefix(f"{name} ")))
         return values, shortages
 
     def _together(

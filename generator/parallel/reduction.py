@@ -101,7 +101,7 @@ def estimate_dask(function: Callable[..., Any], /, *data: Any, **options: Any) -
         values = [_evaluated(job, *stored) for stored in dask.compute(*together)]
     else:
         values = dask.compute(
-            *(dask.delayed(_evaluated)(sent, *own) for own in together)
+            *(dask.delayed(_evaluated)(sent, *stored) for stored in together)
         )
     result = _assembled(values, together.shape)
     widest = max(samples, key=lambda sample: sample.ndim)

@@ -37,13 +37,16 @@ def test_the_delta_method_linearises():
     assert found == approx(stats.sem(residuals))
 
 
-def test_the_jackknife_stands_in_only_where_the_series_has_no_error():
+def test_the_jackknife_stands_in_only_where_the_series_has_cancelled():
     estimator = lowbias.derive("kurtosis(x)")
     x = np.random.default_rng(0).normal(size=(10, 200))
     series = estimator.variance()(x)
     jackknife = estimator.standard_error(x, method="jackknife")
     assert 5 < (series < 0).sum() < 100
-    known = np.where(series < 0, jackknife, np.sqrt(abs(series)))
+    delta = estimator.standard_error(x, method="delta")
+    cancelled = series < np.minimum(jackknife / 2, 0.9 * delta) ** 2
+    assert (series < 0).sum() < cancelled.sum() < 150
+    known = np.where(cancelled, jackknife, np.sqrt(abs(series)))
     assert estimator.standard_error(x) == approx(known)
     assert estimator.standard_error(X[:3]) == estimator.standard_error(
         X[:3], method="jackknife"
@@ -77,7 +80,8 @@ def test_an_interval_follows_the_pseudo_values():
 
 def test_an_interval_stays_within_the_targets_range():
     assert lowbias.derive("corr(x, y)").interval(X, Y, confidence=0.999).upper == 1
-    assert lowbias.derive("mean(x > 9)").interval(X).lower == 0
+    assert lowbias.derive("var(x > 9)").interval(X).lower >= 0
+    assert lowbias.derive("sd(x)").interval(X, confidence=1 - 1e-9).lower == 0
 
 
 @pytest.mark.parametrize(
@@ -92,7 +96,8 @@ def test_coverage_on_skewed_data(target, truth, least):
 
 def test_no_spread_and_no_value():
     sd = lowbias.derive("sd(x)", 1)
-    assert sd.interval([2, 2, 2]) == (0, 0)
+    with pytest.warns(RuntimeWarning, match="a standard error of 0"):
+        assert sd.interval([2, 2, 2]) == (0, 0)
     assert np.isnan(sd.interval([2, 2, math.nan])).all()
     assert lowbias.derive("sd(x)", finite=True).interval(
         X, population_size=8

@@ -184,3 +184,15 @@ def test_what_cannot_be_a_column_gets_no_such_hint(target):
     with pytest.raises(lowbias.LowbiasError) as error:
         lowbias.derive(target)
     assert "backticks" not in str(error.value)
+
+
+@pytest.mark.parametrize(
+    "target", ["cov(n, zz)", "var(n)", "central(2 * n, 3)", "corr(x, n)", "sd(n)"]
+)
+def test_a_size_alone_is_no_variable(target):
+    with pytest.raises(LowbiasError, match="`n`"):
+        lowbias.derive(target)
+
+
+def test_a_size_may_scale_a_variable():
+    assert lowbias.derive("var(n * x)")([1, 2, 6]) == pytest.approx(9 * 7)

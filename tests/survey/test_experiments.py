@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import lowbias
 
@@ -156,8 +157,7 @@ def test_comparisons_with_text(survey):
     assert [found[0][name] for name in ("n", "dropped", "lower", "upper")] == [
         5,
         1,
-        0,
-        1,
+        *map(pytest.approx, stats.binomtest(3, 5).proportion_ci(0.99, "wilson")),
     ]
 
 

@@ -45,18 +45,16 @@ class Formula:
 
     def lines(self) -> list[str]:
         statements = _needed(self._kernel)
-        changed = {own.name for own in statements if own.adds}
+        changed = {statement.name for statement in statements if statement.adds}
         moved, formula = self._kernel.moved(), []
-        for own in statements:
-            name = self._renamed(own.name)
-            kind = "long double" if own.name in changed else "const long double"
-            start = f"{name} +=" if own.adds else f"{kind} {name} ="
-            load = own.value if isinstance(own.value, Load) else None
-            value = self._load(load) if load else self._print(own.value)
-            if own.name in moved:
-                value += (
-                    f" * {self._lb}moved({self._trial}, {moved.index(own.name) + 1})"
-                )
+        for statement in statements:
+            name = self._renamed(statement.name)
+            kind = "long double" if statement.name in changed else "const long double"
+            start = f"{name} +=" if statement.adds else f"{kind} {name} ="
+            load = statement.value if isinstance(statement.value, Load) else None
+            value = self._load(load) if load else self._print(statement.value)
+            if statement.name in moved:
+                value += f" * {self._lb}moved({self._trial}, {moved.index(statement.name) + 1})"
             formula.append(f"{start} {value};")
         exponent = " + ".join(
             f"{degree} * {self._samples[at]}.unit[{j}]".removeprefix("1 * ")

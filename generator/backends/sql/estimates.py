@@ -54,15 +54,15 @@ class Estimates:
         self.trials = (
             Trials(self.formulas, [k.check for _, k in kernels]) if checked else None
         )
-        for function, (case, own) in zip(functions, kernels):
+        for function, (case, planned) in zip(functions, kernels):
             with located(f"estimator {function.entry.name!r}" * self._several):
-                estimate, tried = self._estimate(function.name, case, own)
+                estimate, tried = self._estimate(function.name, case, planned)
                 finite = apply("<", apply("abs", estimate), Sql(FINITE))
-                tests = apply("all", *self._needs(case, own), finite)
+                tests = apply("all", *self._needs(case, planned), finite)
             result = apply("valid", tests, estimate)
             if self.trials:
                 named = partial(self._named, function.name)
-                result = self.trials.result(result, tried, own.check, named)
+                result = self.trials.result(result, tried, planned.check, named)
             self.results[function.name] = result
 
     def _estimate(self, owner: str, case: Case, kernel: Kernel) -> tuple[Name, Name]:

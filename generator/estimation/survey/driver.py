@@ -109,9 +109,8 @@ def _refined(
     found, rows = found_by(passes, question.target, errors), passes.rows.sum(axis=0)
     found.unsure &= (passes.rows.T >= passes.target.least).all(axis=1)
     unsure = np.flatnonzero(found.unsure)
-    if len(
-        unsure := affordable(passes.target.programs, unsure, rows[unsure] * _SLOWER)
-    ):
+    unsure = affordable(passes.target.programs, unsure, rows[unsure] * _SLOWER)
+    if len(unsure):
         with digits():
             _make([again := passes.in_decimals(unsure)], replay, show)
             found.update(unsure, found_by(again, question.target, errors), unsure)

@@ -63,10 +63,8 @@ class Passes:
         self._firsts: Any = None  # the number of each stratum's first block
         self.chains: Chains | None = None
         self.shares = Shares(target.program, target.reader, domains)
-        if (
-            target.has_totals or errors.confidence is None
-        ):  # a total has its weights' error
-            self.shares.binary[:] = False
+        if target.has_totals or errors.confidence is None:
+            self.shares.binary[:] = False  # a total has its weights' error too
         self._chosen: np.ndarray | None = None  # the domains of passes in Decimals
 
     def in_decimals(self, domains: np.ndarray) -> "Passes":

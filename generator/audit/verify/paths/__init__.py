@@ -53,6 +53,7 @@ _OF_SIZES = [
     _Path("at large sizes", sizes.large, Offers.STREAMS),
     _Path("in each population", sizes.populations, Offers.OMITS),
     _Path("from moments", moments.integer_sizes, Offers.FROM_MOMENTS),
+    _Path("from moments", moments.integer_moments, Offers.FROM_MOMENTS),
 ]
 _OF_RUN_TIME = [
     _Path("on other types of number", containers.numbers, Offers.OBJECTS),

@@ -1,4 +1,4 @@
-"""NAME_from_moments on the types that tables hold, where sizes might wrap or cancel."""
+"""NAME_from_moments on the types that tables hold, where integers might wrap or cancel."""
 
 from dataclasses import replace
 from functools import partial
@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 
 from ...check.quantities import with_held_sizes
-from ...oracles import real
+from ...oracles import Value, real
 from ..caller import Caller, agree, trying
+from ..comparison import Mismatch
 from ..formulas import FromMoments
 from ..rounding import Known
+from .cancelling import CHECKED
 from .sizes import at_each_size
 
 
@@ -32,3 +34,28 @@ def integer_sizes(caller: Caller, known: Known) -> None:
                     point, partial(_whole, kind), lambda v: np.float64(real(v))
                 )
                 agree(np.ravel(result)[0], own)
+
+
+def integer_moments(caller: Caller, known: Known) -> None:
+    """Pass whole numbers as the moments: as short integers, they give what floats give."""
+    try:
+        formula = FromMoments(caller)
+    except LookupError:
+        return
+    if caller.module.release < CHECKED:
+        return
+    for how, sized in at_each_size(caller, replace(known, formula_alone=True)):
+        point = with_held_sizes(caller.case, sized.point)
+        for scale in (9, 60_000) if sized.value is not None else ():
+            with trying(f"{how}, as int32"), np.errstate(all="ignore"):
+                floats, integers = (
+                    formula.called(point, int, partial(_rounded, kind, scale))
+                    for kind in (np.float64, np.int32)
+                )
+                if not np.allclose(integers, floats, 1e-6, 0, equal_nan=True):
+                    raise Mismatch(f"it returns {integers}, and {floats} for floats")
+
+
+def _rounded(kind: Any, scale: int, value: Value) -> Any:
+    whole = np.ceil(scale * float(real(value)))
+    return kind(whole) if abs(whole) < 2**31 else np.float64(whole)

@@ -1649,9 +1649,10 @@ corr_variance <- function(x, y, na.rm = FALSE, population_size = Inf) {
 # Evaluate a formula that can cancel, and again with the last digits of its
 # arguments moved. Of two results, the second is the one to compare.
 .lb_checked <- function(formula, may_vanish) {
-  moments <- unlist(mget(names(formals(formula)), environment(formula)))
+  scope <- environment(formula)
+  moments <- unlist(mget(names(formals(formula)), scope))
   # Calls would make R compile the formula, which takes far longer than this.
-  at <- function(x) eval(body(formula), as.list(x), environment(formula))
+  at <- function(values) eval(body(formula), as.list(values), scope)
   trial <- function(number, step = 2e-15) {
     moved <- moments * (1 + step * sin(number * seq_along(moments)^2))
     rev(suppressWarnings(at(moved)))[[1]]
@@ -1661,8 +1662,9 @@ corr_variance <- function(x, y, na.rm = FALSE, population_size = Inf) {
   noise <- diff(range(first, trial(1), trial(2)))
   sure <- noise <= 1e-07 * abs(first)
   if (may_vanish && !isTRUE(sure)) { # it may be 0, beside a typical value
-    typical <- abs(.lb_finite(trial(3, 0.25)))
-    sure <- abs(first) <= noise && noise <= 1e-12 * typical
+    typical <- abs(trial(3, 0.25))
+    sure <- is.finite(typical) && abs(first) <= noise &&
+      noise <= 1e-12 * typical
   }
   if (is.finite(first) && !isTRUE(sure)) {
     warning(
@@ -1672,6 +1674,7 @@ corr_variance <- function(x, y, na.rm = FALSE, population_size = Inf) {
   }
   value[[1]]
 }
+environment(.lb_checked) <- baseenv() # an estimator may be called `rev` or `diff`
 
 .lb_check_population <- function(n, size) {
   if (!(is.numeric(size) && isTRUE(size >= n & size == round(size)))) {

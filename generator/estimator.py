@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -9,6 +10,7 @@ from .backends import backend_named
 from .backends.protocol import Offers
 from .derivation.driver import derive_formula, variance_target
 from .derivation.formula import Formula
+from .derivation.products import whole_products
 from .direct.route import Route
 from .errors import LowbiasError
 from .expression import Expression, Samples
@@ -53,6 +55,13 @@ class Estimator(Expression):
     def _formula(self) -> Formula:  # type: ignore[override]
         """On the direct route it is derived only to be read or compiled."""
         return self._route.formula or derive_formula(self._target)
+
+    @cached_property
+    def _written(self) -> Formula:
+        """Its symbols are the moments of a product's factors, however it is computed."""
+        if not whole_products(self._target.tree):
+            return self._formula
+        return derive_formula(replace(self._target, split_products=True))
 
     @cached_property
     def _on_rows(self) -> "_Compiled":

@@ -45,16 +45,20 @@ class Expression:
         self.order = formula.order
 
     @cached_property
+    def _written(self) -> Formula:
+        return self._formula
+
+    @cached_property
     def _displayed(self) -> tuple[Node, Display]:
-        display = Display.of(self._formula, self._population)
-        return display.formula(self._formula), display
+        display = Display.of(self._written, self._population)
+        return display.formula(self._written), display
 
     @cached_property
     def expr(self) -> Any:
         """The formula as a sympy expression."""
         from .notation.symbolic import as_sympy
 
-        cost.expect_written(self._formula, cost.SYMPY)
+        cost.expect_written(self._written, cost.SYMPY)
         return as_sympy(self._displayed[0])
 
     @property

@@ -59,7 +59,8 @@ def planned(
         )
     backend = backend_named(spec.backend)
     backend.check(spec)
-    split_products |= Offers.FRACTIONS in backend.offers
+    # Fractions cannot cancel, and the keywords of NAME_from_moments are the factors'.
+    split_products |= bool((Offers.FRACTIONS | Offers.FROM_MOMENTS) & backend.offers)
     functions = plan(spec, known, progress, table, split_products)
     for function in functions:
         if any(case.formula.jackknifed for case in function.cases):
@@ -129,4 +130,9 @@ def _restored(stored: Mapping[str, Any]) -> Any:
 
 @cache
 def _any_module(backend: str) -> ModuleType:
-    return compiled(single_spec("mean", "mean(x)", Options(), backend))
+    """Return a module whose summaries merge with all others, whatever their products."""
+    from ..backends.runtime.lookup import ProductLabels
+
+    module = compiled(single_spec("mean", "mean(x * y)", Options(), backend))
+    vars(module)["_FACTORS"] = ProductLabels()
+    return module

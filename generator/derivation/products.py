@@ -105,3 +105,27 @@ def whole_products(tree: Node) -> Mapping[Node, Factors]:
         )
 
     return {call: factors for call, factors in products.items() if stays_whole(factors)}
+
+
+def lone_products(tree: Node) -> dict[Node, list[Node]]:
+    """Return the `whole_products` whose factors matter in no other way, with those.
+
+    The first factor may then be replaced by all of the product, and the others by 1.
+    A formula in the factors' moments has the same value, and nothing left to cancel.
+    """
+    products = whole_products(tree)
+    calls = (n for n in walk(tree) if operator_of(n) in MOMENTS and n not in products)
+    subjects = [subject for call in calls for subject in subjects_of(call)]
+
+    def is_alone(factors: Factors) -> bool:
+        used = set(row_variables(factors.feature))
+        return all(
+            used.isdisjoint(row_variables(s)) or factors_of(s).powers == factors.powers
+            for s in subjects
+        )
+
+    return {
+        factors.feature: sorted(factors.powers, key=factors.powers.__getitem__)
+        for factors in products.values()
+        if 1 in factors.powers.values() and is_alone(factors)
+    }

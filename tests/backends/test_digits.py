@@ -58,7 +58,9 @@ def test_integer_moments():
 
 @pytest.mark.parametrize("backend", [*PYTHON, "c", "r"])
 def test_only_a_formula_that_can_cancel_carries_a_check(backend):
-    safe = generated('estimators.k4 = { target = "cumulant(x, 4)", variance = true }', backend)
+    safe = generated(
+        'estimators.k4 = { target = "cumulant(x, 4)", variance = true }', backend
+    )
     checked = generated('estimators.z = { target = "atanh(corr(x, y))" }', backend)
     assert "trial" in checked and "trial" not in safe
 
@@ -94,3 +96,27 @@ def test_only_the_slices_that_cancel_are_lost_in_sql(request):
     found = database.by_group("atanh(corr(x, y))")
     _, x, y = zip(*rows[:40])
     assert found == {0.125: approx(lowbias.derive("atanh(corr(x,y))")(x, y)), 1e6: None}
+
+
+@pytest.mark.parametrize(
+    "target", ["sd(p*q) / mean(2*p*q)", "sd(p) / mean(p*q)", "1 / mean(p**2 * q**2)"]
+)
+def test_a_plain_module_has_a_product_right_or_doubts_it(target):
+    estimator, p = lowbias.derive(target, 2), INVERSE["p"] ** 2
+    q = INVERSE["p"] * INVERSE["q"] / p
+    exact = approx(
+        exact_estimate(target, fractions({"p": p, "q": q}), order=2), rel=1e-6, abs=0
+    )
+    assert estimator(p, q) == exact and estimator.compile()(p, q) == exact
+    if target.startswith("sd(p*q)"):
+        assert estimator.compile("plain")(p, q) == approx(estimator(p, q))
+    else:
+        with pytest.warns(RuntimeWarning, match=DOUBT):
+            estimator.compile("plain")(p, q)
+
+
+def test_a_plain_module_leaves_steady_factors_apart():
+    x, y = 1e13 + np.array([[1, 2, 4, 8, 15], [3, 2, 7, 6, 12]]) / 8
+    estimator = lowbias.derive("sampling_var(mean(x*y))")
+    exact = exact_estimate(estimator.target, fractions({"x": x, "y": y}))
+    assert estimator.compile("plain")(x, y) == approx(exact, rel=1e-9)

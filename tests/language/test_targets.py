@@ -190,7 +190,7 @@ def test_what_cannot_be_a_column_gets_no_such_hint(target):
     "target", ["cov(n, zz)", "var(n)", "central(2 * n, 3)", "corr(x, n)", "sd(n)"]
 )
 def test_a_size_alone_is_no_variable(target):
-    with pytest.raises(LowbiasError, match="`n`"):
+    with pytest.raises(lowbias.LowbiasError, match="`n`"):
         lowbias.derive(target)
 
 

@@ -22,13 +22,6 @@ RECORDED = np.array([X, Y]).T, np.array([Y, X[::-1]]).T
 MORE = np.array([[3, 9, 6], [5, 4, 10]]).T, np.array([[2, 1, 7], [8, 3, 3]]).T
 ALL = [np.concatenate(pair) for pair in zip(RECORDED, MORE)]
 
-NO_FACTORS = pytest.mark.xfail(
-    strict=True,
-    raises=ValueError,
-    reason="only the + of a module with the product converts, and a pickle has another's",
-)
-ON_THE_LEFT = [*(pytest.param(own, marks=NO_FACTORS) for own in CHANGED), UNCHANGED]
-
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 
@@ -68,14 +61,14 @@ def test_a_new_summary_takes_in_a_pickled_one(pickled, target):
         assert estimator(summary) == approx(estimator(*ALL), rel=1e-11)
 
 
-@pytest.mark.parametrize("target", ON_THE_LEFT)
+@pytest.mark.parametrize("target", TARGETS)
 def test_a_pickled_summary_takes_in_a_new_one(pickled, target):
     estimator, old = pickled[target]
     both = old + estimator.summarize(*MORE)
     assert estimator(both) == approx(estimator(*ALL), rel=1e-11)
 
 
-@pytest.mark.parametrize("target", ON_THE_LEFT)
+@pytest.mark.parametrize("target", TARGETS)
 def test_pickles_of_two_releases_merge(pickled, target):
     estimator, old = pickled[target]
     new = pickle.loads(pickle.dumps(estimator.summarize(*MORE)))
@@ -141,3 +134,7 @@ def test_a_summary_whose_factors_cancel_says_so(third, step, cancels):
     else:
         expected = new.revenue(price, quantity)
         assert new.revenue(summary) == approx(expected, rel=1e-10)
+
+
+def test_the_symbols_are_those_of_the_factors():
+    assert set(lowbias.derive("mean(x*y)").symbols) == {"m11", "mean_x", "mean_y"}

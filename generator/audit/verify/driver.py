@@ -4,7 +4,7 @@ import os
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from pathlib import Path
 
@@ -112,6 +112,7 @@ def outcomes(
         loader = loader_of(spec)
         importing(loader.action(spec))
         module = loader.load(source, path, spec, functions)
+        module = replace(module, release=release_of(source))
     with closing(module):
         for function in functions:
             yield outcome_of(module, spec, function, progress)

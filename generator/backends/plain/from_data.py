@@ -7,6 +7,7 @@ from ...codegen.cancellation import STEP
 from ...codegen.description import allowed
 from ...codegen.kernel import Sample
 from ...codegen.program import Names
+from ...derivation.products import lone_products
 from ..python.docstring import description
 from .definition import Definition, commented, refusal, under
 from .jackknife import jackknife_lines
@@ -158,8 +159,9 @@ class _Body:
                 f"{pair.function.name} needs {needs}{where}, and has {{{n}}}",
             )
         names = Names(self._names.taken)
+        loads, tree = kernel.loads("mean", "central"), branch.case.target.tree
         moments = Moments(
-            kernel.samples, kernel.loads("mean", "central"), self._print, names
+            kernel.samples, loads, self._print, names, lone_products(tree)
         )
         jackknifed = bool(branch.case.formula.jackknifed)
         values, arrays = (

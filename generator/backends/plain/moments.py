@@ -27,7 +27,8 @@ _Feature = tuple[int, int]  # its sample, and its place there
 class Moments:
     """`lines` prepare the `arrays` of the features, and then whatever `values` needs.
 
-    The columns that none of them depends on are `unused`.
+    The columns that none of them depends on are `unused`. `products` are the
+    target's `lone_products`.
     """
 
     def __init__(
@@ -36,6 +37,7 @@ class Moments:
         loads: Mapping[str, Load],
         printer: RowPrinter,
         names: Names,
+        products: Mapping[Node, Sequence[Node]],
     ) -> None:
         self._samples, self._print, self._names = samples, printer, names
         self.lines: list[str] = []
@@ -44,7 +46,9 @@ class Moments:
             (sample, at): list(samples[sample].features.items())[at]
             for sample, at in sorted({own for key in orders.values() for own in key})
         }
-        self._arrays = {own: self._array(*v) for own, v in self._features.items()}
+        self._arrays = {at: self._array(*v) for at, v in self._features.items()}
+        for product, factors in products.items():
+            self._keep_whole(product, factors)
         self._powers: dict[tuple[_Feature, int], str] = {}
         trees = (tree for _, tree in self._features.values())
         used = {node for tree in trees for node in walk(tree)}
@@ -76,6 +80,16 @@ class Moments:
         reason = "a condition alone would hide a nan"
         self.lines += commented(line, reason) if hidden else [line]
         return name
+
+    def _keep_whole(self, product: Node, factors: Sequence[Node]) -> None:
+        places = {tree: place for place, (_, tree) in self._features.items()}
+        if not places.keys() >= set(factors):
+            return
+        given = [self._print(product), *(self._arrays[places[f]] for f in factors)]
+        for place in map(places.__getitem__, factors):
+            self._arrays[place] = self._names.fresh(self._features[place][0])
+        names = ", ".join(self._arrays[places[f]] for f in factors)
+        self.lines.append(f"{names} = _whole({', '.join(given)})")
 
     def _power(self, feature: _Feature, k: int) -> str:
         """Return the name of a power of a feature's deviations."""

@@ -11,13 +11,16 @@ from ...codegen.kernel import Kernel, Sample, kernel_of
 from ...codegen.plan import Case, Function
 from ...codegen.program import Names, Style
 from ...codegen.rows import is_arithmetic, stays_whole
-from ...derivation.products import whole_products
+from ...derivation.products import factors_of, whole_products
+from ...errors import LowbiasError
+from ...language.options import Options
 from ...language.printer import Printer
-from ...language.target import Target
+from ...language.target import Target, read_target
 from ...language.tree import (
     Node,
     Parameter,
     Variable,
+    children,
     walk,
 )
 from ..python.signature import Signature
@@ -218,3 +221,19 @@ class _Label(Printer):
 
     def variable(self, name: str) -> str:
         return f"x{self.columns.index(name) + 1}"
+
+
+class ProductLabels:
+    """A module's `_FACTORS` for any product at all, which are read from its label."""
+
+    def __contains__(self, label: str) -> bool:
+        return len(set(self[label])) > 1
+
+    def __getitem__(self, label: str) -> list[str]:
+        try:
+            [feature] = children(read_target(f"mean({label})", Options()).tree)
+        except (LowbiasError, ValueError):  # as where it has a parameter's value
+            return []
+        numbers = [int(k) for k in re.findall(r"\bx(\d{1,3})\b", label)]
+        columns = [f"x{k + 1}" for k in range(max(numbers, default=0))]
+        return list(map(_Label(columns), factors_of(feature).powers.elements()))

@@ -159,3 +159,8 @@ def test_bad_options():
         check("var(x)", S2, order=0)
     with pytest.raises(LowbiasError, match="limit"):
         check("corr(x, y)", "corr(x, y)", max_cost=10)
+
+
+def test_numbers_in_a_term_are_multiplied_out():
+    text = str(check("sd(x)", "sqrt(var(x)*n/(n-1.5))"))
+    assert "formula: 3*s/(4*n)\n" in text and "formula: 27*s/(32*n**2)\n" in text

@@ -182,3 +182,14 @@ def test_verify_names_what_stops_it(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", "")
     with pytest.raises(lowbias.LowbiasError, match="Rscript is not on the PATH"):
         lowbias.verify(tmp_path / "f.R")
+
+
+@pytest.mark.parametrize("name", ["rev", "diff", "range", "body", "warning"])
+def test_an_estimator_may_be_named_as_what_its_check_calls(r, name):
+    estimator, x, y = (
+        lowbias.derive("atanh(corr(x, y))", 2),
+        "c(1, 2, 4, 8)",
+        "c(3, 1, 9, 7)",
+    )
+    [found] = r(estimator.source(name, "r"), f"{name}({x}, {y})")
+    assert float(found) == pytest.approx(estimator([1, 2, 4, 8], [3, 1, 9, 7]))

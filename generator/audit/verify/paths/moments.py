@@ -48,10 +48,12 @@ def integer_moments(caller: Caller, known: Known) -> None:
         point = with_held_sizes(caller.case, sized.point)
         for scale in (9, 60_000) if sized.value is not None else ():
             with trying(f"{how}, as int32"), np.errstate(all="ignore"):
-                floats, integers = (
-                    formula.called(point, int, partial(_rounded, kind, scale))
-                    for kind in (np.float64, np.int32)
-                )
+                called = partial(formula.called, point, int)
+                try:
+                    floats = called(partial(_rounded, np.float64, scale))
+                except (ArithmeticError, ValueError):  # as for a probability above 1
+                    continue
+                integers = called(partial(_rounded, np.int32, scale))
                 if not np.allclose(integers, floats, 1e-6, 0, equal_nan=True):
                     raise Mismatch(f"it returns {integers}, and {floats} for floats")
 

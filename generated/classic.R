@@ -1674,7 +1674,7 @@ corr_variance <- function(x, y, na.rm = FALSE, population_size = Inf) {
   }
   value[[1]]
 }
-environment(.lb_checked) <- baseenv() # an estimator may be called `rev` or `diff`
+environment(.lb_checked) <- baseenv() # an estimator may be named `rev`
 
 .lb_check_population <- function(n, size) {
   if (!(is.numeric(size) && isTRUE(size >= n & size == round(size)))) {

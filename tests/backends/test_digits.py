@@ -3,6 +3,7 @@
 from fractions import Fraction
 
 import numpy as np
+import pandas as pd
 import pytest
 from engines import Database, connected
 from pytest import approx
@@ -115,8 +116,14 @@ def test_a_plain_module_has_a_product_right_or_doubts_it(target):
             estimator.compile("plain")(p, q)
 
 
-def test_a_plain_module_leaves_steady_factors_apart():
+def test_a_product_that_is_constant_to_thirteen_digits():
     x, y = 1e13 + np.array([[1, 2, 4, 8, 15], [3, 2, 7, 6, 12]]) / 8
-    estimator = lowbias.derive("sampling_var(mean(x*y))")
-    exact = exact_estimate(estimator.target, fractions({"x": x, "y": y}))
-    assert estimator.compile("plain")(x, y) == approx(exact, rel=1e-9)
+    estimator = lowbias.derive("mean(x*y)")
+    variance = estimator.variance()
+    exact = exact_estimate(variance.target, fractions({"x": x, "y": y}))
+    for function in variance, *map(variance.compile, PYTHON):
+        assert function(x, y) == approx(exact)
+    assert estimator.standard_error(x, y, method="jackknife") ** 2 == approx(exact)
+    frame = pd.DataFrame({"x": [*x, *x[:3], 1], "y": [*y, *y[:3], np.nan]})
+    frame["g"] = [0] * 5 + [1] * 4
+    assert lowbias.estimate(frame, "mean(x*y)", by="g").variance[0] == approx(exact)

@@ -52,6 +52,12 @@ resample = "without"
 """
 
 
+CANCELLING = """
+estimators.revenue = { target = "log(mean(p * q))", order = 2 }
+estimators.fit = { target = "rsquared(y, [x, z])", order = 1 }
+"""
+
+
 @cache
 def everything(backend):
     return module_source(parse_spec(f'module.backend = "{backend}"\n{EVERYTHING}'))
@@ -67,6 +73,9 @@ def shipped(request, tmp_path_factory):
 
 def test_it_passes_the_linters_of_another_project(tmp_path):
     files = {f"for_{backend}.py": everything(backend) for backend in BACKENDS}
+    for backend in *BACKENDS, "plain":
+        spec = parse_spec(f'module.backend = "{backend}"\n{CANCELLING}')
+        files[f"checked_{backend}.py"] = module_source(spec)
     for name, text in files.items():
         (tmp_path / name).write_text(text)
     for tool in (

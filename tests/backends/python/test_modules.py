@@ -53,7 +53,7 @@ resample = "without"
 
 
 CANCELLING = """
-estimators.revenue = { target = "log(mean(p * q))", order = 2 }
+estimators.revenue = { target = "log(mean(p * q))", order = 2, finite = true }
 estimators.fit = { target = "rsquared(y, [x, z])", order = 1 }
 """
 

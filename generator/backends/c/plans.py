@@ -79,7 +79,8 @@ class Plans:
 
     def _reading(self, sample: Sample, parameters: Sequence[str]) -> Iterator[str]:
         """Yield the body of a reader. A feature that is a column is not copied."""
-        features, names = list(sample.features.values()), Identifiers(_LOCALS)
+        features = list(sample.features.values())
+        names = Identifiers(_LOCALS, [*sample.columns, *parameters])
         nodes = {node for feature in features for node in walk(feature)}
         columns = {name: names.claim(name) for name in sample.columns}
         words = {p: names.claim(p) for p in parameters if Parameter(p) in nodes}

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import count
+from itertools import chain, count
 
+from ...codegen.arguments import spec_names
 from ...codegen.plan import Function
 from ...utilities.text import stem
 from .reserved import reservation
@@ -25,21 +26,24 @@ class Argument:
 
 
 class Identifiers:
-    """Hands out identifiers like the names given, none of them twice."""
+    """Hands out identifiers like the names given, none of them twice.
 
-    def __init__(self, taken: Iterable[str]) -> None:
-        self.taken = set(taken)
+    A name that is `spoken_for` goes only to a claim of just that name.
+    """
+
+    def __init__(self, taken: Iterable[str], spoken_for: Iterable[str] = ()) -> None:
+        self.taken, self._spoken_for = set(taken), set(spoken_for)
 
     def claim(self, name: str) -> str:
         word = stem(name)
         if not word[:1].isalpha() or reservation(f"{word}_"):
             word = f"x{word}"
-        numbered = (f"{word}_{k}" for k in count(2))
-        choice = word
-        if choice in self.taken or reservation(choice):
-            choice = f"{word}_"
-        while choice in self.taken:
-            choice = next(numbered)
+        plain = [f"{word}_"] if reservation(word) else [word, f"{word}_"]
+        choice = next(
+            each
+            for each in chain(plain, (f"{word}_{k}" for k in count(2)))
+            if each not in self.taken and (each == name or each not in self._spoken_for)
+        )
         self.taken.add(choice)
         return choice
 
@@ -65,7 +69,7 @@ class Signature:
     def of(cls, function: Function) -> "Signature":
         entry, family = function.entry, function.entry.family
         own = [function.name, *(f"{function.name}_{suffix}" for suffix in SUFFIXES)]
-        names = Identifiers([*_LOCALS, *own])
+        names = Identifiers([*_LOCALS, *own], spec_names(function))
         variables = function.cases[0].target.samples
         ends = [str(at + 1) * (len(variables) > 1) for at in range(len(variables))]
         sizes = [Argument("size_t", names.claim(f"n{end}")) for end in ends]

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
+from ...codegen.arguments import argument_names
 from ...codegen.plan import Function
 from ...utilities.text import stem
 
@@ -25,15 +26,8 @@ class Signature:
     @classmethod
     def of(cls, function: Function, reserved: Iterable[str] = ()) -> "Signature":
         """Return the arguments, none of them with a name that is `reserved`."""
-        entry, family = function.entry, function.entry.family
-        taken = {*_RESERVED, *reserved, *(["m"] if entry.resample else [])}
-        choices = {"order": _claim("order", taken)} if entry.orders else {}
-        parameters = {name: _claim(name, taken) for name in entry.options.parameters}
-        if family:
-            choices = {family.name: _claim(family.name, taken), **choices}
-        variables = [name for own in function.cases[0].target.samples for name in own]
-        data = [family.data] if family and family.data else variables
-        return cls({name: _claim(name, taken) for name in data}, choices, parameters)
+        taken = [*keyword.kwlist, *_RESERVED, *reserved]
+        return cls(*argument_names(function, taken, _identifier))
 
     def arguments(self) -> list[str]:
         """Return all these names."""
@@ -44,13 +38,8 @@ class Signature:
         ]
 
 
-def _claim(name: str, taken: set[str]) -> str:
+def _identifier(name: str) -> str:
     """Return an identifier like `name`. Only the module's own begin with "_"."""
     if not name.isidentifier() or unicodedata.normalize("NFKC", name) != name:
         name = stem(name)
-    if not name[:1].isalpha():
-        name = f"x{name}"
-    while name in taken or keyword.iskeyword(name):
-        name += "_"
-    taken.add(name)
-    return name
+    return name if name[:1].isalpha() else f"x{name}"

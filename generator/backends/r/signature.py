@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
+from ...codegen.arguments import argument_names
 from ...codegen.plan import Function
 from ...codegen.program import Names
 from ...language.functions import ELEMENTARY
@@ -47,16 +48,7 @@ class Signature:
 
     @classmethod
     def of(cls, function: Function) -> "Signature":
-        entry, family = function.entry, function.entry.family
-        names = Names([*KEYWORDS, *_OWN, *["m"] * bool(entry.resample)])
-        choices = {"order": names.fresh("order")} if entry.orders else {}
-        parameters = {name: names.fresh(name) for name in entry.options.parameters}
-        if family:
-            choices = {family.name: names.fresh(family.name), **choices}
-        variables = [name for own in function.cases[0].target.samples for name in own]
-        data = [family.data] if family and family.data else variables
-        columns = {name: names.fresh(_identifier(name)) for name in data}
-        return cls(function, columns, choices, parameters)
+        return cls(function, *argument_names(function, [*KEYWORDS, *_OWN], _identifier))
 
     def arguments(self) -> Iterator[str]:
         """Yield each with its default. Those after na.rm are meant to be named."""

@@ -80,7 +80,8 @@
 #' @noMd
 #' @export
 k2 <- function(x, na.rm = FALSE, population_size = Inf) {
-  x <- .lb_columns(list(x), na.rm)[[1]]
+  population_size <- .lb_unclassed(population_size)
+  x <- .lb_vectors(list(x), na.rm)[[1]]
   n <- as.double(length(x))
   if (n < 2) {
     stop("k2 needs at least 2 observations, and has ", n)
@@ -114,7 +115,8 @@ k2 <- function(x, na.rm = FALSE, population_size = Inf) {
 #' @noMd
 #' @export
 k2_variance <- function(x, na.rm = FALSE, population_size = Inf) {
-  x <- .lb_columns(list(x), na.rm)[[1]]
+  population_size <- .lb_unclassed(population_size)
+  x <- .lb_vectors(list(x), na.rm)[[1]]
   n <- as.double(length(x))
   if (n < 4) {
     stop("k2_variance needs at least 4 observations, and has ", n)
@@ -153,7 +155,8 @@ k2_variance <- function(x, na.rm = FALSE, population_size = Inf) {
 #' @noMd
 #' @export
 k3 <- function(x, na.rm = FALSE, population_size = Inf) {
-  x <- .lb_columns(list(x), na.rm)[[1]]
+  population_size <- .lb_unclassed(population_size)
+  x <- .lb_vectors(list(x), na.rm)[[1]]
   n <- as.double(length(x))
   if (n < 3) {
     stop("k3 needs at least 3 observations, and has ", n)
@@ -187,7 +190,8 @@ k3 <- function(x, na.rm = FALSE, population_size = Inf) {
 #' @noMd
 #' @export
 k4 <- function(x, na.rm = FALSE, population_size = Inf) {
-  x <- .lb_columns(list(x), na.rm)[[1]]
+  population_size <- .lb_unclassed(population_size)
+  x <- .lb_vectors(list(x), na.rm)[[1]]
   n <- as.double(length(x))
   if (n < 4) {
     stop("k4 needs at least 4 observations, and has ", n)
@@ -227,7 +231,8 @@ k4 <- function(x, na.rm = FALSE, population_size = Inf) {
 #' @noMd
 #' @export
 k5 <- function(x, na.rm = FALSE, population_size = Inf) {
-  x <- .lb_columns(list(x), na.rm)[[1]]
+  population_size <- .lb_unclassed(population_size)
+  x <- .lb_vectors(list(x), na.rm)[[1]]
   n <- as.double(length(x))
   if (n < 5) {
     stop("k5 needs at least 5 observations, and has ", n)
@@ -268,7 +273,8 @@ k5 <- function(x, na.rm = FALSE, population_size = Inf) {
 #' @noMd
 #' @export
 k6 <- function(x, na.rm = FALSE, population_size = Inf) {
-  x <- .lb_columns(list(x), na.rm)[[1]]
+  population_size <- .lb_unclassed(population_size)
+  x <- .lb_vectors(list(x), na.rm)[[1]]
   n <- as.double(length(x))
   if (n < 6) {
     stop("k6 needs at least 6 observations, and has ", n)
@@ -330,7 +336,8 @@ k6 <- function(x, na.rm = FALSE, population_size = Inf) {
 #' @noMd
 #' @export
 h3 <- function(x, na.rm = FALSE, population_size = Inf) {
-  x <- .lb_columns(list(x), na.rm)[[1]]
+  population_size <- .lb_unclassed(population_size)
+  x <- .lb_vectors(list(x), na.rm)[[1]]
   n <- as.double(length(x))
   if (n < 3) {
     stop("h3 needs at least 3 observations, and has ", n)
@@ -364,7 +371,8 @@ h3 <- function(x, na.rm = FALSE, population_size = Inf) {
 #' @noMd
 #' @export
 h4 <- function(x, na.rm = FALSE, population_size = Inf) {
-  x <- .lb_columns(list(x), na.rm)[[1]]
+  population_size <- .lb_unclassed(population_size)
+  x <- .lb_vectors(list(x), na.rm)[[1]]
   n <- as.double(length(x))
   if (n < 4) {
     stop("h4 needs at least 4 observations, and has ", n)
@@ -404,7 +412,8 @@ h4 <- function(x, na.rm = FALSE, population_size = Inf) {
 #' @noMd
 #' @export
 h5 <- function(x, na.rm = FALSE, population_size = Inf) {
-  x <- .lb_columns(list(x), na.rm)[[1]]
+  population_size <- .lb_unclassed(population_size)
+  x <- .lb_vectors(list(x), na.rm)[[1]]
   n <- as.double(length(x))
   if (n < 5) {
     stop("h5 needs at least 5 observations, and has ", n)
@@ -444,7 +453,8 @@ h5 <- function(x, na.rm = FALSE, population_size = Inf) {
 #' @noMd
 #' @export
 h6 <- function(x, na.rm = FALSE, population_size = Inf) {
-  x <- .lb_columns(list(x), na.rm)[[1]]
+  population_size <- .lb_unclassed(population_size)
+  x <- .lb_vectors(list(x), na.rm)[[1]]
   n <- as.double(length(x))
   if (n < 6) {
     stop("h6 needs at least 6 observations, and has ", n)
@@ -502,7 +512,8 @@ h6 <- function(x, na.rm = FALSE, population_size = Inf) {
 #' @noMd
 #' @export
 sd <- function(x, na.rm = FALSE, population_size = Inf) {
-  x <- .lb_columns(list(x), na.rm)[[1]]
+  population_size <- .lb_unclassed(population_size)
+  x <- .lb_vectors(list(x), na.rm)[[1]]
   n <- as.double(length(x))
   if (n < 3) {
     stop("sd needs at least 3 observations, and has ", n)
@@ -551,7 +562,8 @@ sd <- function(x, na.rm = FALSE, population_size = Inf) {
 #' @noMd
 #' @export
 sd_variance <- function(x, na.rm = FALSE, population_size = Inf) {
-  x <- .lb_columns(list(x), na.rm)[[1]]
+  population_size <- .lb_unclassed(population_size)
+  x <- .lb_vectors(list(x), na.rm)[[1]]
   n <- as.double(length(x))
   if (n < 4) {
     stop("sd_variance needs at least 4 observations, and has ", n)
@@ -613,7 +625,8 @@ sd_variance <- function(x, na.rm = FALSE, population_size = Inf) {
 #' @noMd
 #' @export
 cv <- function(x, na.rm = FALSE, population_size = Inf) {
-  x <- .lb_columns(list(x), na.rm)[[1]]
+  population_size <- .lb_unclassed(population_size)
+  x <- .lb_vectors(list(x), na.rm)[[1]]
   n <- as.double(length(x))
   if (n < 3) {
     stop("cv needs at least 3 observations, and has ", n)
@@ -676,7 +689,8 @@ cv <- function(x, na.rm = FALSE, population_size = Inf) {
 #' @noMd
 #' @export
 cv_variance <- function(x, na.rm = FALSE, population_size = Inf) {
-  x <- .lb_columns(list(x), na.rm)[[1]]
+  population_size <- .lb_unclassed(population_size)
+  x <- .lb_vectors(list(x), na.rm)[[1]]
   n <- as.double(length(x))
   if (n < 4) {
     stop("cv_variance needs at least 4 observations, and has ", n)
@@ -810,7 +824,8 @@ cv_variance <- function(x, na.rm = FALSE, population_size = Inf) {
 #' @noMd
 #' @export
 ratio <- function(x, y, na.rm = FALSE, population_size = Inf) {
-  rows <- .lb_columns(list(x, y), na.rm)
+  population_size <- .lb_unclassed(population_size)
+  rows <- .lb_vectors(list(x, y), na.rm)
   x <- rows[[1]]
   y <- rows[[2]]
   n <- as.double(length(x))
@@ -863,7 +878,8 @@ ratio <- function(x, y, na.rm = FALSE, population_size = Inf) {
 #' @noMd
 #' @export
 ratio_variance <- function(x, y, na.rm = FALSE, population_size = Inf) {
-  rows <- .lb_columns(list(x, y), na.rm)
+  population_size <- .lb_unclassed(population_size)
+  rows <- .lb_vectors(list(x, y), na.rm)
   x <- rows[[1]]
   y <- rows[[2]]
   n <- as.double(length(x))
@@ -985,7 +1001,8 @@ ratio_variance <- function(x, y, na.rm = FALSE, population_size = Inf) {
 #' @noMd
 #' @export
 corr <- function(x, y, na.rm = FALSE, population_size = Inf) {
-  rows <- .lb_columns(list(x, y), na.rm)
+  population_size <- .lb_unclassed(population_size)
+  rows <- .lb_vectors(list(x, y), na.rm)
   x <- rows[[1]]
   y <- rows[[2]]
   n <- as.double(length(x))
@@ -1082,7 +1099,8 @@ corr <- function(x, y, na.rm = FALSE, population_size = Inf) {
 #' @noMd
 #' @export
 corr_variance <- function(x, y, na.rm = FALSE, population_size = Inf) {
-  rows <- .lb_columns(list(x, y), na.rm)
+  population_size <- .lb_unclassed(population_size)
+  rows <- .lb_vectors(list(x, y), na.rm)
   x <- rows[[1]]
   y <- rows[[2]]
   n <- as.double(length(x))
@@ -1597,22 +1615,49 @@ corr_variance <- function(x, y, na.rm = FALSE, population_size = Inf) {
 }
 
 # Return columns of one length as doubles, which cannot overflow as integers do.
-.lb_columns <- function(columns, na.rm) {
+.lb_vectors <- function(columns, na.rm) {
   for (x in columns) {
-    if (!(is.numeric(x) || is.logical(x)) || NCOL(x) > 1) {
+    if (!(is.numeric(x) || is.logical(x)) || !all(base::dim(x)[-1] == 1)) {
       stop("the data must be numeric vectors", call. = FALSE)
     }
   }
+  columns <- lapply(lapply(columns, .lb_unclassed), as.double)
   if (!all(lengths(columns) == length(columns[[1]]))) {
     stop("the columns have unequal lengths", call. = FALSE)
   }
-  columns <- lapply(columns, as.double)
   if (na.rm) {
     kept <- !Reduce(`|`, lapply(columns, is.na))
     columns <- lapply(columns, `[`, kept)
   }
   columns
 }
+
+# Return the numbers that a vector of some class stands for.
+.lb_unclassed <- function(x) {
+  if (!is.object(x) || !(is.numeric(x) || is.logical(x))) {
+    return(x)
+  }
+  needs <- c(bit = "booltype", haven = "haven_labelled_spss")
+  absent <- setdiff(names(needs)[needs %in% class(x)], loadedNamespaces())
+  if (length(absent)) {
+    stop("load the package ", absent, " to use these values", call. = FALSE)
+  }
+  if (!inherits(x, "integer64")) {
+    return(replace(as.double(x), is.na(x), NA))
+  }
+  # The bits of each double are an integer's, whether or not bit64 is loaded.
+  bytes <- writeBin(as.double(unclass(x)), raw(), endian = "little")
+  halves <- readBin(bytes, "integer", 2 * length(x), endian = "little")
+  halves <- matrix(replace(halves, is.na(halves), -2^31), 2)
+  high <- halves[2, ] * 2^32
+  low <- halves[1, ] %% 2^32
+  x <- high + low
+  if (any(x - high != low)) {
+    stop("an integer64 has too many digits for a double", call. = FALSE)
+  }
+  replace(x, x == -2^63, NA)
+}
+environment(.lb_unclassed) <- .BaseNamespaceEnv # an estimator may be `raw`
 
 .lb_deviations <- function(x, decades) {
   d <- x - mean(x)

@@ -1,6 +1,7 @@
 """The statements that take one case from its columns to its estimate."""
 
 from collections.abc import Iterator, Mapping
+from itertools import product
 
 from ...codegen.kernel import Sample, kernel_of
 from ...codegen.plan import Case
@@ -22,6 +23,7 @@ from ...language.tree import (
     whole_number,
 )
 from ...notation.text import summands
+from .literals import misread
 from .printer import RPrinter
 from .signature import Signature
 
@@ -45,6 +47,8 @@ class Body:
         self._kernel = kernel_of(
             self._function, case, _STYLE, names.parameters, self._names.taken
         )
+        self._parameters = list(names.parameters.values())
+        self._misread = misread(case.target.tree)
         self._decades = Units.of(self._kernel).decades
         self._names.taken |= {own.name for own in self._kernel.statements()}
         self._names.taken |= {
@@ -71,9 +75,12 @@ class Body:
         lines = [own for at, s in enumerate(samples) for own in self._sample(at, s)]
         every = [self._columns[name] for own in samples for name in own.columns]
         lines += ["if (" + " || ".join(f"anyNA({x})" for x in every) + ") {"]
-        lines += ["return(NA_real_)", "}", "", *self._moments()]
-        *formula, value = self._formula()
+        lines += ["return(NA_real_)", "}", ""]
         helper, check = self._print.helper, self._kernel.check
+        for x, pair in product([*every, *self._parameters], self._misread.items()):
+            lines.append(f"{x} <- {helper('tied', x, *pair)}")
+        lines += self._moments()
+        *formula, value = self._formula()
         if not check:
             return [*lines, *formula, helper("finite", value)]
         if check.whole_series:
@@ -112,10 +119,10 @@ class Body:
                 f'"`{given}` must be a list of {len(words)} columns"',
             )
         if words[1:]:
-            yield f"rows <- {helper('columns', given, 'na.rm')}"
+            yield f"rows <- {helper('vectors', given, 'na.rm')}"
             yield from (f"{x} <- rows[[{k}]]" for k, x in enumerate(words, 1))
         else:
-            yield f"{words[0]} <- {helper('columns', given, 'na.rm')}[[1]]"
+            yield f"{words[0]} <- {helper('vectors', given, 'na.rm')}[[1]]"
         yield f"{n} <- as.double(length({words[0]}))"
         where = f" in sample {at + 1}" * (len(self._sizes) > 1)
         needs = f"at least {sample.least} observation{'s' * (sample.least > 1)}{where}"

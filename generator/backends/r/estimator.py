@@ -70,7 +70,9 @@ class Estimator:
     def _checks(self) -> Iterator[str]:
         entry, names = self._function.entry, self._names
         for word in *names.parameters.values(), *["m"] * bool(entry.resample):
-            yield f"{word} <- " + self._helper("number", word, f'"{word}"')
+            yield f"{word} <- " + self._helper("scalar", word, f'"{word}"')
+        if self._function.takes_population:
+            yield "population_size <- " + self._helper("unclassed", "population_size")
         if isinstance(bound := entry.options.bound, str):
             word = names.parameters[bound]
             yield from refusal(f"{word} <= 0", f'"`{word}` must be above 0"')
@@ -82,7 +84,8 @@ class Estimator:
             )
         if entry.family and entry.family.kind == "partitions":
             word = names.choices[entry.family.name]
-            yield f"{word} <- sort({word}, decreasing = TRUE, na.last = TRUE)"
+            parts = self._helper("unclassed", word)
+            yield f"{word} <- sort({parts}, decreasing = TRUE, na.last = TRUE)"
 
     def _cases(self) -> Iterator[str]:
         bodies = (Body(self._names, own, self._used) for own in self._function.cases)
@@ -101,7 +104,7 @@ class Estimator:
         for choice, word in self._names.choices.items():
             value = case.choices[choice]
             listed = value if isinstance(value, int) else ", ".join(map(str, value))
-            yield self._helper("is", word, listed)
+            yield self._helper("equals", word, listed)
 
 
 def _escaped(text: str) -> str:

@@ -15,6 +15,7 @@ from ...language.tree import (
     children,
     operator_of,
 )
+from .literals import literal
 
 _SPELLINGS = {"min": "pmin", "max": "pmax", "probit": "stats::qnorm"}
 _BREAKS = {",": 0, "&": 1, "|": 1, "+": 2, "-": 2, "*": 3, "/": 3}
@@ -57,8 +58,9 @@ class RPrinter(Printer):
     def number(self, value: Fraction) -> Printed:
         check_double(value)
         if max(value.numerator, value.denominator) >= 2**53:
-            return repr(float(value)), ATOM
-        return super().number(value)
+            return literal(repr(float(value)))
+        text, binding = super().number(value)
+        return literal(text) if binding == ATOM else (text, binding)
 
     def power(self, base: Node, exponent: Node) -> Printed:
         return f"{self(base, ATOM)}^{self(exponent, ATOM)}", POWER

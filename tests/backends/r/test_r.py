@@ -8,31 +8,10 @@ from pytest import approx
 
 import lowbias
 from lowbias.generated import classic
-from support import ROOT, X, changed, generated, program, run
+from support import ROOT, X, changed, generated, program
 
 K4 = 'estimators.k4 = { target = "cumulant(x, 4)", finite = "optional" }'
 CLASSIC = (ROOT / "generated/classic.R").read_text()
-
-
-@pytest.fixture
-def r(tmp_path):
-    """Source a file with only base R, and return each call's value or error as text."""
-
-    def answers(source, *calls):
-        (tmp_path / "file.R").write_text(source, "utf-8")
-        shown = (
-            'cat(tryCatch(format({}, digits = 17), error = conditionMessage), "\\n")'
-        )
-        lines = [
-            'source("file.R")',
-            "x <- c(1, 2, 4, 8, 15)",
-            *map(shown.format, calls),
-        ]
-        (tmp_path / "main.R").write_text("\n".join(lines), "utf-8")
-        command = program("Rscript"), "--vanilla", "--default-packages=NULL", "main.R"
-        return [line.strip() for line in run(*command, cwd=tmp_path).splitlines()]
-
-    return answers
 
 
 def verified(tmp_path, text):
@@ -44,8 +23,9 @@ def verified(tmp_path, text):
 def test_values(r):
     calls = ["k4(x)", "k4(x + 1e15)", "k4(c(x, NA, NaN), TRUE)", "k4(matrix(x))"]
     calls += ["k4(as.integer(x * 1e8)) / 1e32", "k4(c(a = 1, b = 2, 4, 8, 15))"]
+    calls += ["k4(array(x))", "k4(array(x, c(5, 1, 1)))", "k4(I(x))"]
     assert list(map(float, r(generated(K4, "r"), *calls))) == approx(
-        [892.5] * 6, rel=1e-14
+        [892.5] * 9, rel=1e-14
     )
 
 
@@ -78,6 +58,9 @@ def test_bad_input_stops(r):
         "k4(factor(x))": "numeric vectors",
         "k4(as.character(x))": "numeric vectors",
         "k4(cbind(x, x))": "numeric vectors",
+        "k4(array(c(x, x), c(5, 1, 2)))": "numeric vectors",
+        "k4(table(x, x > 0, x > 3))": "numeric vectors",
+        "k4(.Date(x))": "numeric vectors",
         "k4(data.frame(x))": "numeric vectors",
         "corr(c(x, x), x)": "unequal lengths",
         "k4(x, population_size = 4)": "whole and at least 5",
@@ -184,8 +167,8 @@ def test_verify_names_what_stops_it(tmp_path, monkeypatch):
         lowbias.verify(tmp_path / "f.R")
 
 
-@pytest.mark.parametrize("name", ["rev", "diff", "range", "body", "warning"])
-def test_an_estimator_may_be_named_as_what_its_check_calls(r, name):
+@pytest.mark.parametrize("name", ["rev", "diff", "range", "body", "warning", "dim"])
+def test_an_estimator_may_be_named_as_what_a_helper_calls(r, name):
     estimator, x, y = (
         lowbias.derive("atanh(corr(x, y))", 2),
         "c(1, 2, 4, 8)",

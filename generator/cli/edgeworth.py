@@ -101,7 +101,7 @@ def _show(args: argparse.Namespace, options: dict[str, Any]) -> None:
 
 def _write(args: argparse.Namespace, options: dict[str, Any]) -> None:
     from ..codegen.driver import module_source
-    from ..codegen.header import is_generated
+    from ..codegen.header import comments_above, is_generated
     from ..language.options import Options
     from ..language.spec import single_spec
     from ..utilities.files import existing_text, write_atomically
@@ -121,5 +121,5 @@ def _write(args: argparse.Namespace, options: dict[str, Any]) -> None:
         args.backend or "numpy",
         edgeworth=args.kind or "standardised",
     )
-    write_atomically(args.output, module_source(spec))
+    write_atomically(args.output, comments_above(old) + module_source(spec))
     print(f"wrote {args.output}")

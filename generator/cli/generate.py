@@ -58,7 +58,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ..codegen.header import is_generated
+    from ..codegen.header import comments_above, is_generated
     from ..language.spec import located
     from ..utilities.files import existing_text, write_atomically
 
@@ -78,6 +78,7 @@ def run(args: argparse.Namespace) -> int:
                 sources += job.sources(partial(_progress, show, job.module))
     stale = False
     for (path, old), source in zip(olds.items(), sources):
+        source = comments_above(old) + source
         if old == source:
             print(f"{path} is up to date")
         elif args.check:
@@ -119,9 +120,9 @@ def _progress(show: Callable[[str], None], path: Path, text: str) -> None:
 
 
 def _jobs(args: argparse.Namespace) -> list[_Job]:
-    from ..codegen.driver import by_suffix
+    from ..codegen.driver import module_files
     from ..language.options import Options
-    from ..language.spec import located, single_spec
+    from ..language.spec import single_spec, spec_files
 
     given, table = target_options(args) | guard_options(args), table_options(args)
     # With a spec, --parameter NAME=VALUE only gives a value to one that it declares.
@@ -148,29 +149,13 @@ def _jobs(args: argparse.Namespace) -> list[_Job]:
         or args.variance
     ):
         raise LowbiasError("with a spec, options of the derivation go in the spec")
-    paths = list(dict.fromkeys(path for own in args.specs for path in _specs(own)))
-    if args.output and len(paths) > 1:
-        raise LowbiasError(f"-o names one module, and there are {len(paths)} specs")
     jobs = []
-    for path in paths:
+    for path in spec_files(args.specs, args.output):
         spec = _loaded(path).with_max_cost(args.max_cost)
-        with located(path):
-            variants = by_suffix(spec.with_table_options(table))
-        if args.output and len(variants) > 1:
-            if (suffix := args.output.suffix) not in variants:
-                raise LowbiasError(
-                    f"-o names one module, and {path} has several back ends: end its "
-                    f"name with {' or '.join(variants)} to choose one"
-                )
-            variants = {suffix: variants[suffix]}
-        for suffix, own in variants.items():
-            output = args.output or path.with_suffix(suffix)
-            if output.resolve() == path.resolve():
-                raise LowbiasError(
-                    f"{path} would be overwritten: give its spec, NAME.toml"
-                )
-            tests = args.tests and (suffix == ".py" or ".py" not in variants)
-            jobs.append(_Job(own, str(path), output, tests))
+        modules = module_files(path, spec, table, args.output)
+        for suffix, (variant, module) in modules.items():
+            tests = args.tests and (suffix == ".py" or ".py" not in modules)
+            jobs.append(_Job(variant, str(path), module, tests))
     return jobs
 
 
@@ -189,17 +174,3 @@ def _loaded(path: Path) -> "Spec":
                 "check it with `lowbias verify`"
             ) from None
         raise
-
-
-def _specs(path: Path) -> Iterator[Path]:
-    if not path.is_dir():
-        yield path
-        return
-    found = sorted(
-        spec
-        for spec in path.glob("*.[tT][oO][mM][lL]")
-        if spec.name not in ("pyproject.toml", "ruff.toml") and spec.name[0] != "."
-    )
-    if not found:
-        raise LowbiasError(f"{path} has no spec: no file in it is named NAME.toml")
-    yield from found

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cache
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
@@ -10,7 +11,7 @@ from ..backends.protocol import Offers
 from ..derivation.formula import Formula
 from ..errors import LowbiasError
 from ..language.options import Options
-from ..language.spec import Spec, single_spec
+from ..language.spec import Spec, located, single_spec
 from ..language.target import Target
 from ..utilities.collector import collector_paused
 from .header import header
@@ -40,6 +41,28 @@ def by_suffix(spec: Spec) -> dict[str, Spec]:
                 f"a {suffix} file: give each a spec of its own"
             )
         found[suffix] = own
+    return found
+
+
+def module_files(
+    path: Path, spec: Spec, table: Mapping[str, Any], module: Path | None = None
+) -> dict[str, tuple[Spec, Path]]:
+    """Return, by suffix, each back end's view of the spec at `path`, and its module.
+
+    `table` has options in place of the spec's. A named `module` is the only one.
+    """
+    with located(path):
+        variants = by_suffix(spec.with_table_options(table))
+    if module and len(variants) > 1:
+        if module.suffix not in variants:
+            raise LowbiasError(
+                f"-o names one module, and {path} has several back ends: end its "
+                f"name with {' or '.join(variants)} to choose one"
+            )
+        variants = {module.suffix: variants[module.suffix]}
+    found = {k: (v, module or path.with_suffix(k)) for k, v in variants.items()}
+    if any(file.resolve() == path.resolve() for _, file in found.values()):
+        raise LowbiasError(f"{path} would be overwritten: give its spec, NAME.toml")
     return found
 
 

@@ -1,7 +1,7 @@
 """Spec files: which estimators a generated module holds."""
 
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
@@ -110,6 +110,28 @@ def located(place: object) -> Iterator[None]:
         yield
     except LowbiasError as error:
         raise LowbiasError(f"{place}: {error}" if place else str(error)) from error
+
+
+def spec_files(paths: Iterable[Path], module: Path | None = None) -> list[Path]:
+    """Return these files, and the specs in these folders. A named `module` has one spec."""
+    found = list(dict.fromkeys(file for path in paths for file in _files(path)))
+    if module and len(found) > 1:
+        raise LowbiasError(f"-o names one module, and there are {len(found)} specs")
+    return found
+
+
+def _files(path: Path) -> Iterator[Path]:
+    if not path.is_dir():
+        yield path
+        return
+    found = sorted(
+        spec
+        for spec in path.glob("*.[tT][oO][mM][lL]")
+        if spec.name not in ("pyproject.toml", "ruff.toml") and spec.name[0] != "."
+    )
+    if not found:
+        raise LowbiasError(f"{path} has no spec: no file in it is named NAME.toml")
+    yield from found
 
 
 def load_spec(path: Path) -> Spec:

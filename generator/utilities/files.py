@@ -54,17 +54,18 @@ def read_text(path: Path, limit: int) -> str:
 
 
 def existing_text(path: Path) -> str | None:
-    """Return what a file holds, as far as it is UTF-8, or None if there is none."""
+    """Return what a file holds, if there is one. Bytes that are not UTF-8 write back whole."""
     if not path.exists():
         return None
     if not path.is_file():
         raise LowbiasError(f"cannot write {path}: it is not a regular file")
-    return path.read_text("utf-8", "replace")
+    return path.read_text("utf-8", "surrogateescape")
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
     """Replace the file at `path` in one step, so that a failure leaves the old one."""
-    data = content.encode() if isinstance(content, str) else content
+    if isinstance(content, str):
+        content = content.encode(errors="surrogateescape")
     final = Path(os.path.realpath(path))
     if final.exists() and not final.is_file():
         raise LowbiasError(f"cannot write {path}: it is not a regular file")
@@ -74,7 +75,7 @@ def write_atomically(path: Path, content: str | bytes) -> None:
     try:
         try:
             with open(draft, "xb") as file:
-                file.write(data)
+                file.write(content)
                 file.flush()
                 os.fsync(file.fileno())
             if final.exists():

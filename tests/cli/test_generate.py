@@ -131,3 +131,38 @@ def test_bad_input(cli, spec, monkeypatch, arguments, message):
     os.mkdir("empty")
     status, out, err = cli("generate", *arguments.split())
     assert (status, out) == (2, "") and message in err
+
+
+LICENCES = {
+    "stdlib": b"#!/usr/bin/env python\n# Copyright \xa9 2026, in Latin-1.\n\n",
+    "r": b"# SPDX-License-Identifier: MIT\n# | not a spec\n",
+    "c": b"/*\n * Copyright 2026.\n */\n\n/* MIT */ // and more\n",
+    "sql": b"/* Copyright\n   2026. */\n-- MIT\n",
+}
+
+
+@pytest.mark.parametrize("backend, licence", LICENCES.items(), ids=LICENCES)
+def test_comments_above_the_header_are_kept(cli, tmp_path, backend, licence):
+    def generate(target, *flags):
+        arguments = "--target", target, "--name", "f", "--backend", backend, *flags
+        return cli("generate", *arguments, "-o", path)[0]
+
+    path = tmp_path / "module"
+    generate("var(x)")
+    fresh = path.read_bytes()
+    generate("mean(x)")
+    path.write_bytes(licence + path.read_bytes())
+    assert generate("mean(x)", "--check") == 0 and generate("var(x)", "--check") == 1
+    assert generate("var(x)") == 0 and path.read_bytes() == licence + fresh
+
+
+def test_tests_and_quantiles_keep_their_comments_too(cli, spec):
+    tests, quantile = spec.with_name("test_stats.py"), spec.with_name("q.py")
+    commands = {
+        tests: ["generate", spec, "--tests"],
+        quantile: ["edgeworth", "mean(x)", "--order=1", "--name=q", "-o", quantile],
+    }
+    for path, command in commands.items():
+        cli(*command)
+        path.write_text(text := "# Ours.\n" + path.read_text())
+        assert cli(*command)[0] == 0 and path.read_text() == text

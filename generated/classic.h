@@ -80,15 +80,62 @@
 #include <stddef.h>
 #include <string.h>
 
+// Each step must be rounded as it is written, and NaN must stay NaN. A compiler's options
+// that say otherwise are set aside until the end of this file, or else refused.
 #if defined(__ASSOCIATIVE_MATH__) || (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
 #error "-ffast-math would make these estimates wrong: compile this file without it"
 #endif
+#if defined(__GNUC__) && (defined(__i386__) || defined(__x86_64__)) && \
+    (!defined(__SSE2_MATH__) || FLT_EVAL_METHOD < 0)
+#define LOWBIAS_X87 // which rounds twice, so SSE2 takes its place
+#elif FLT_EVAL_METHOD == 2
+#error "excess precision would make these estimates wrong: evaluate doubles as doubles"
+#endif
+
+#if defined(__clang__)
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wignored-pragmas"
+// No macro shows clang's options, but what its optimiser takes for a constant does.
+__attribute__((used)) static void lb_k2_check_options(double x)
+{
+    if (__builtin_constant_p(__builtin_isnan(x)) + __builtin_constant_p(__builtin_isinf(x)))
+        __asm__(".error \"-fno-honor-nans or -infinities would make these estimates wrong\"");
+    {
+#if __clang_major__ >= 14
+#pragma float_control(precise, on) // which is ignored for some processors
+#endif
+        if (__builtin_constant_p(x + 1 - x) + __builtin_constant_p(x / 5 < x * 0.2))
+            __asm__(".error \"unsafe math options would make these estimates wrong\"");
+    }
+}
+#if __clang_major__ >= 14
+#pragma float_control(precise, on, push)
+#endif
+#ifdef LOWBIAS_X87
+#pragma clang attribute push(__attribute__((target("sse2"))), apply_to = function)
+#endif
+#elif defined(__GCC_IEC_559)
+#pragma GCC push_options
+#if __GCC_IEC_559 == 0
+#pragma GCC optimize("no-unsafe-math-optimizations", "no-reciprocal-math")
+#endif
+#ifdef LOWBIAS_X87
+#pragma GCC target("sse2,fpmath=sse")
+#endif
+typedef char lb_k2_compile_without_fsingle_precision_constant[sizeof 0.1 > 4 ? 1 : -1];
+#endif
 
 // Define this as nothing, in one file, for functions that others can link to.
-#if !defined(LOWBIAS_API) && defined(__GNUC__)
+#if !defined(LOWBIAS_API) && defined(LOWBIAS_X87)
+#define LOWBIAS_API static inline __attribute__((used)) // so callers need no SSE2
+#elif !defined(LOWBIAS_API) && defined(__GNUC__)
 #define LOWBIAS_API static inline __attribute__((unused))
 #elif !defined(LOWBIAS_API)
 #define LOWBIAS_API static inline
+#endif
+
+#ifdef __cplusplus
+extern "C" {
 #endif
 
 // What is kept of one sample's rows. A feature is a column, or an expression of one row.
@@ -3214,5 +3261,21 @@ LOWBIAS_API double corr_variance(
     corr_variance_add(&summary, x, y, n);
     return corr_variance_estimate(&summary, population_size);
 }
+
+#ifdef __cplusplus
+}
+#endif
+
+#if defined(__clang__)
+#ifdef LOWBIAS_X87
+#pragma clang attribute pop
+#endif
+#if __clang_major__ >= 14
+#pragma float_control(pop)
+#endif
+#pragma clang diagnostic pop
+#elif defined(__GCC_IEC_559)
+#pragma GCC pop_options
+#endif
 
 #endif

@@ -8,8 +8,8 @@ from ...errors import LowbiasError
 from ...language.options import brief
 from ...language.spec import Spec
 from ..protocol import Offers
-from .reserved import reservation
-from .signature import SUFFIXES
+from .reserved import library, reservation
+from .signature import public_names
 
 
 class CBackend:
@@ -25,16 +25,19 @@ class CBackend:
         for entry in spec.entries:
             _check_name(entry.name)
             for name in [entry.name, *[f"{entry.name}_variance"] * entry.variance]:
-                for own in name, *(f"{name}_{suffix}" for suffix in SUFFIXES):
-                    if owners.setdefault(own, entry.name) != entry.name:
+                for word in *public_names(name), f"{name}_init":
+                    if owners.setdefault(word, entry.name) != entry.name:
                         raise LowbiasError(
-                            f"the estimators {owners[own]!r} and {entry.name!r} would "
-                            f"both define {own} in C: rename one"
+                            f"the estimators {owners[word]!r} and {entry.name!r} would "
+                            f"both define {word} in C: rename one"
                         )
 
     def source(
         self, spec: Spec, functions: Sequence[Function], progress: Progress
     ) -> str:
+        # Not in `check`: an earlier release's header may have such a name, and be verified.
+        for function in functions:
+            _check_library(function.name)
         progress("writing")
         from .layout import rendered  # only now: a cached native build writes nothing
 
@@ -47,3 +50,12 @@ def _check_name(name: str) -> None:
         reason = "use ASCII letters, digits and underscores, and begin with a letter"
     if reason:
         raise LowbiasError(f"{brief(name)} cannot name a C function: {reason}")
+
+
+def _check_library(name: str) -> None:
+    for word in public_names(name):
+        if word in library().macros or word in library().others:
+            raise LowbiasError(
+                f"{brief(name)} cannot name a C function: a standard or POSIX header of "
+                f"the C library defines {word}, so no program could include both"
+            )

@@ -9,7 +9,8 @@ from ...codegen.plan import Case, Function
 from ...codegen.program import Style
 from .formula import Formula
 from .plans import Plans
-from .signature import Argument, Signature
+from .reserved import SHARED_INITS
+from .signature import Argument, Signature, init_suffix
 from .text import Definition, comment, indented, initialiser
 
 _STYLE = Style(
@@ -44,11 +45,12 @@ class Estimator:
         self._read = Argument(f"const {self.summary} *", "summary")
         self.private: list[Definition] = []
         other = Argument(self._read.kind, "other")
+        init = init_suffix(self.name)
         self.public = [
             self._public(
                 "", [*names.data, *names.design, *names.settings], self._all()
             ),
-            self._public("_init", [self._changed, *names.settings], self._init()),
+            self._public(init, [self._changed, *names.settings], self._init()),
             self._public("_add", [self._changed, *names.data], self._add()),
             self._public("_merge", [self._changed, other], self._merge()),
             self._estimate(),
@@ -74,6 +76,18 @@ class Estimator:
         return comment(paragraphs(self._function, names.choices, *more))
 
     @property
+    def shared_init(self) -> tuple[str, Definition] | None:
+        """NAME_init where a library has that name, and the macro that rules it out."""
+        if self.name not in SHARED_INITS:
+            return None
+        header, macro = SHARED_INITS[self.name]
+        init, arguments = f"{self.name}_init", [self._changed, *self._names.settings]
+        call = f"{init}_({', '.join(argument.name for argument in arguments)});"
+        note = f"<{header}> has its own {init}. In C, include that first, and call {init}_."
+        start = f"LOWBIAS_API void {init}"
+        return macro, Definition.of(start, arguments, [call], comment([note]))
+
+    @property
     def fields(self) -> list[str]:
         return [
             f"{self._lb}part parts[{len(self._samples)}];",
@@ -93,12 +107,12 @@ class Estimator:
     def _all(self) -> Iterator[str]:
         def call(suffix: str, arguments: Sequence[Argument]) -> str:
             listed = "".join(f", {argument.name}" for argument in arguments)
-            return f"{self.name}_{suffix}(&summary{listed});"
+            return f"{self.name}{suffix}(&summary{listed});"
 
         yield f"{self.summary} summary;"
-        yield call("init", self._names.settings)
-        yield call("add", self._names.data)
-        yield "return " + call("estimate", self._names.design)
+        yield call(init_suffix(self.name), self._names.settings)
+        yield call("_add", self._names.data)
+        yield "return " + call("_estimate", self._names.design)
 
     def _init(self) -> Iterator[str]:
         words = self._names.parameters

@@ -1,6 +1,10 @@
 """The names that C, C++ and their standard libraries keep for themselves."""
 
 import re
+import tomllib
+from functools import cache
+from importlib.resources import files
+from typing import NamedTuple
 
 _KEYWORDS = """
 alignas alignof and and_eq asm auto bitand bitor bool break case catch char class
@@ -46,8 +50,36 @@ W(TERMSIG|UNTRACED)
 _DECLARED = f"({'|'.join(_MATH)})(f|l|f\\d+x?)?(_r)?|{'|'.join(_LIBRARY)}"
 
 
+# Where a library has an estimator's NAME_init: its header, and a macro that shows it.
+SHARED_INITS = {
+    "aio": ("aio.h", "AIO_ALLDONE"),
+    "cnd": ("threads.h", "TSS_DTOR_ITERATIONS"),
+    "mtx": ("threads.h", "TSS_DTOR_ITERATIONS"),
+    "sem": ("semaphore.h", "SEM_FAILED"),
+}
+
+
+class Library(NamedTuple):
+    """The names in the other standard and POSIX headers, as one `system` has them.
+
+    The `macros` have no arguments, and so spoil even the name of an argument.
+    """
+
+    system: str
+    macros: set[str]
+    others: set[str]
+
+
+@cache
+def library() -> Library:
+    """Return the names that clash only in a program which includes their header."""
+    table = tomllib.loads((files(__package__) / "library.toml").read_text("utf-8"))
+    macros, others = (set(table[key].split()) for key in ("macros", "others"))
+    return Library(table["system"], macros, others)
+
+
 def reservation(name: str) -> str | None:
-    """Say why a header cannot declare a name, if it cannot."""
+    """Say why a header cannot declare a name, whatever else a program includes."""
     if name in _KEYWORDS:
         return "it is a keyword of C or C++"
     if name.startswith("lb_"):

@@ -7,11 +7,20 @@ from itertools import chain, count
 from ...codegen.arguments import spec_names
 from ...codegen.plan import Function
 from ...utilities.text import stem
-from .reserved import reservation
-
-SUFFIXES = ("summary", "init", "add", "merge", "estimate")
+from .reserved import SHARED_INITS, library, reservation
 
 _LOCALS = "summary other parts formula data rows start i columns parameters".split()
+
+
+def init_suffix(name: str) -> str:
+    """Return "_init", or "_init_" where NAME_init is the C library's too."""
+    return "_init" + "_" * (name in SHARED_INITS)
+
+
+def public_names(name: str) -> list[str]:
+    """Return what a header always defines for an estimator."""
+    suffixes = "", "_summary", init_suffix(name), "_add", "_merge", "_estimate"
+    return [name + suffix for suffix in suffixes]
 
 
 @dataclass(frozen=True)
@@ -42,7 +51,9 @@ class Identifiers:
         choice = next(
             each
             for each in chain(plain, (f"{word}_{k}" for k in count(2)))
-            if each not in self.taken and (each == name or each not in self._spoken_for)
+            if each not in self.taken
+            and each not in library().macros
+            and (each == name or each not in self._spoken_for)
         )
         self.taken.add(choice)
         return choice
@@ -68,8 +79,8 @@ class Signature:
     @classmethod
     def of(cls, function: Function) -> "Signature":
         entry, family = function.entry, function.entry.family
-        own = [function.name, *(f"{function.name}_{suffix}" for suffix in SUFFIXES)]
-        names = Identifiers([*_LOCALS, *own], spec_names(function))
+        taken = [*_LOCALS, *public_names(function.name)]
+        names = Identifiers(taken, spec_names(function))
         variables = function.cases[0].target.samples
         ends = [str(at + 1) * (len(variables) > 1) for at in range(len(variables))]
         sizes = [Argument("size_t", names.claim(f"n{end}")) for end in ends]

@@ -3,7 +3,6 @@
 import json
 import math
 import re
-import subprocess
 
 import pytest
 from pytest import approx
@@ -13,7 +12,7 @@ from lowbias import LowbiasError
 from lowbias.backends.c.reserved import reservation
 from lowbias.codegen.header import read_header
 from lowbias.generated import classic
-from support import EVERY_KIND, ROOT, X, Y, generated, program, run
+from support import EVERY_KIND, ROOT, X, Y, generated, run
 
 DATA = "const double x[] = {1, 2, 4, 8, 15}, y[] = {3, 2, 7, 6, 12}; (void)y;"
 CLASSIC = (ROOT / "generated/classic.h").read_text()
@@ -70,10 +69,13 @@ def test_a_stream(printed):
     assert found == approx([892.5, math.nan], rel=1e-15, nan_ok=True)
 
 
-def test_fast_math_is_refused(tmp_path):
-    (tmp_path / "a.c").write_text(one("f", "var(x)"))
-    command = [program("gcc"), "-ffast-math", "-fsyntax-only", tmp_path / "a.c"]
-    assert b"would make these" in subprocess.run(command, capture_output=True).stderr
+def test_c_links_to_a_header_that_was_compiled_as_cpp(compiler, tmp_path):
+    main = """#include <stddef.h>
+    double f(const double *, size_t);
+    int main(void) { const double x[] = {1, 2, 4, 8, 15}; return f(x, 5) != 32.5; }"""
+    compiler("g++ -DLOWBIAS_API= -c f.cc", {"f.cc": one("f", "var(x)")})
+    compiler("gcc main.c f.o -o main -lm", {"main.c": main})
+    run(tmp_path / "main")
 
 
 @pytest.mark.parametrize(

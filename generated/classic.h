@@ -85,6 +85,9 @@
 #if defined(__ASSOCIATIVE_MATH__) || (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
 #error "-ffast-math would make these estimates wrong: compile this file without it"
 #endif
+#if defined(__GLIBC__) && (defined(__i386__) || defined(__x86_64__)) && LDBL_MANT_DIG != 64
+#error "-mlong-double-64 or -128 would make these estimates wrong: the C library has 80 bits"
+#endif
 #if defined(__GNUC__) && (defined(__i386__) || defined(__x86_64__)) && \
     (!defined(__SSE2_MATH__) || FLT_EVAL_METHOD < 0)
 #define LOWBIAS_X87 // which rounds twice, so SSE2 takes its place

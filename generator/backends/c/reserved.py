@@ -44,7 +44,7 @@ u(int|long|short) u_(char|int|long|short) fd_(set|mask) time(spec|val) \\w+_t
 (be|le)\\d+toh hto(be|le)\\d+ I NULL EOF S?NAN\\w* INFINITY MAXFLOAT HUGE(_VAL\\w*)?
 (M|FP|FE|FD|FLT\\d*X?|L?DBL|DEC\\d*|MATH|EXIT|LOWBIAS)_\\w+ DECIMAL_DIG (RAND|MB_CUR)_MAX
 \\w+_ENDIAN BYTE_ORDER NFDBITS W(IF\\w+|CONTINUED|EXIT\\w+|NOHANG|NOWAIT|STOP\\w+)
-W(TERMSIG|UNTRACED)
+W(TERMSIG|UNTRACED) ATOMIC_CHAR8_T_LOCK_FREE
 """.split()
 
 _DECLARED = f"({'|'.join(_MATH)})(f|l|f\\d+x?)?(_r)?|{'|'.join(_LIBRARY)}"

@@ -19,8 +19,8 @@ aio arpa/inet cpio dirent dlfcn fcntl fmtmsg fnmatch ftw glob grp iconv langinfo
 libintl monetary mqueue net/if netdb netinet/in netinet/tcp nl_types poll pthread pwd regex
 sched search semaphore spawn strings sys/ipc sys/mman sys/msg sys/resource sys/select
 sys/sem sys/shm sys/socket sys/stat sys/statvfs sys/time sys/times sys/types sys/uio sys/un
-sys/utsname sys/wait syslog tar termios ulimit unistd utime utmpx wordexp
-""".split()
+sys/utsname sys/wait syslog tar termios ulimit unistd utime utmpx wordexp sys/syscall
+""".split()  # the last comes with C++20's <atomic>
 INCLUDES = "#undef _GNU_SOURCE\n#define _GNU_SOURCE\n"
 INCLUDES += "".join(f"#include <{name}.h>\n" for name in HEADERS)
 COMPILERS = "gcc -x c -std=gnu2x", "clang -x c", "g++ -x c++", "clang++ -x c++"
@@ -62,7 +62,7 @@ def main():
         f'system = "{system()}"',
     ]
     for key, names in ("macros", macros), ("others", set().union(*others) - macros):
-        lines += [f"{key} = '''", *textwrap.wrap(" ".join(sorted(names)), 130), "'''"]
+        lines += [f"{key} = '''", *textwrap.wrap(" ".join(sorted(names)), 140), "'''"]
     (files("lowbias.backends.c") / "library.toml").write_text("\n".join([*lines, ""]))
 
 

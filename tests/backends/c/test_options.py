@@ -100,6 +100,7 @@ def test_the_results_are_right(built, command):
     [
         ("gcc -ffast-math", "-ffast-math would"),
         ("gcc -ffinite-math-only", "-ffast-math would"),
+        ("gcc -mlong-double-64", "-mlong-double-64 or"),
         ("gcc -fsingle-precision-constant", "without_fsingle_precision_constant"),
         ("clang -O1 -fno-honor-nans", "-fno-honor-nans or -infinities would"),
         ("clang++ -x c++ -O1 -fno-honor-infinities", "or -infinities would"),

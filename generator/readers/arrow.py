@@ -1,5 +1,9 @@
 """Arrow's many types, reduced to the few that its functions take."""
 
+import uuid
+from collections.abc import Callable
+from contextlib import suppress
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -36,6 +40,32 @@ def plain(cells: pa.Array, field: pa.Field | None = None) -> pa.Array:
     if frequency := period_frequency(field or pa.field("", cells.type)):
         return period_labels(cells, frequency)
     return cells.cast(pa.string()) if is_text(cells.type) else cells
+
+
+def as_text(cells: pa.Array) -> pa.Array:
+    """Return `plain` labels as text: equal numbers alike, and null for NaN."""
+    kind = cells.type
+    if pa.types.is_floating(kind):
+        cells = comparable(cells).cast(kind)  # a float32 0.1 is still written so
+    if getattr(kind, "extension_name", None) == "arrow.uuid":
+        return _each(cells.storage, lambda raw: str(uuid.UUID(bytes=raw)))
+    if kind in (pa.binary(), pa.large_binary()) or pa.types.is_fixed_size_binary(kind):
+        return _each(cells, _from_bytes)
+    return cells.cast(pa.string())
+
+
+def _each(cells: pa.Array, write: Callable[[bytes], str]) -> pa.Array:
+    coded = cells.dictionary_encode()
+    texts = map(write, coded.dictionary.to_pylist())
+    return pa.array(texts, pa.string()).take(coded.indices)
+
+
+def _from_bytes(raw: bytes) -> str:
+    """Return bytes as text, or else as a uuid, which polars and others hold so."""
+    with suppress(UnicodeError):
+        if b"\0" not in raw or len(raw) != 16:
+            return raw.decode()
+    return str(uuid.UUID(bytes=raw)) if len(raw) == 16 else f"0x{raw.hex()}"
 
 
 def comparable(cells: pa.Array) -> pa.Array:

@@ -9,12 +9,12 @@ from typing import Any, Protocol
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from ..errors import LowbiasError
-from .arrow import is_text, ranks_of
+from .arrow import as_text, comparable, is_text, ranks_of
 from .codebook import Codebook
 from .header import fold
+from .numbers import is_missing_label
 from .table import (
     ENCODING_HINT,
     UNDECODED,
@@ -73,9 +73,7 @@ class Labels:
         """Return the column's labels in this block."""
         cells = block.cells[self._index]
         try:
-            if pa.types.is_floating(cells.type):
-                cells = pc.if_else(pc.is_nan(cells), None, cells)
-            text = trimmed(cells.cast(pa.string()).fill_null("")).dictionary_encode()
+            text = trimmed(as_text(cells).fill_null("")).dictionary_encode()
         except pa.ArrowException as error:
             raise LowbiasError(
                 f"column {quoted(self._name)} holds {cells.type}, not labels"
@@ -111,10 +109,13 @@ class Labels:
         kind = self._values[0].type if self._values else pa.string()
         if is_text(kind):
             return pa.array(self.texts, kind).take(codes)
-        return pa.concat_arrays(self._values).take(codes)
+        values = pa.concat_arrays(self._values).take(codes)
+        return comparable(values).cast(kind) if pa.types.is_floating(kind) else values
 
     def _code(self, label: str) -> int:
         label = label if label.isascii() else unicodedata.normalize("NFC", label)
+        if is_missing_label(label, self._layout.missing):
+            return -1
         if label not in self._codes:
             self._codes[label] = len(self.texts)
             self.texts.append(label)

@@ -1,9 +1,10 @@
 """Cells to numbers: missing values, decimal marks and integers beyond 2**53."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from decimal import Decimal
 
 import numpy as np
 import pyarrow as pa
@@ -43,6 +44,7 @@ def _pattern(mark: str) -> str:
 
 
 _NUMBER = {mark: _pattern(mark) for mark in _OTHER}
+_PLAIN = re.compile(r"-?(0|[1-9][0-9]*)(\.[0-9]+)?([eE][-+][0-9]{1,3})?")  # not 01
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,15 @@ def is_value(text: str) -> bool:
 def is_missing(text: str, layout: Layout) -> bool:
     """Does this cell stand for a missing value?"""
     return text.strip(PADDING).lower() in _missing_words(layout)
+
+
+def is_missing_label(label: str, missing: Collection[str]) -> bool:
+    """Is this label one of the codes, or the same number, as -999.0 is -999?"""
+    if label in missing:
+        return True
+    if not (missing and _PLAIN.fullmatch(label)):
+        return False
+    return Decimal(label) in map(Decimal, filter(_PLAIN.fullmatch, missing))
 
 
 class NumberColumn:

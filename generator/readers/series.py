@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..errors import import_extra
-from .arrow import comparable, is_text, plain, ranks_of, without_views
+from .arrow import as_text, comparable, is_text, plain, ranks_of, without_views
 
 narwhals = import_extra("narwhals.stable.v2", "data")
 
@@ -61,9 +61,7 @@ class Series:
     def texts(self) -> list[str]:
         """Return the labels as a Parquet file's are written."""
         with suppress(*UNSUPPORTED):
-            cells = self.cells()
-            cells = comparable(cells) if cells.type == pa.float64() else cells
-            return cells.cast(pa.string()).to_pylist()
+            return as_text(self.cells()).to_pylist()
         return list(map(str, self._wrapped.to_list()))
 
     def holds_text(self) -> bool:

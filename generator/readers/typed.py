@@ -8,6 +8,7 @@ import numpy as np
 
 from ..errors import LowbiasError
 from .labels import Coded, one_of_each
+from .numbers import is_missing_label
 from .series import UNSUPPORTED, Series
 from .table import quoted
 
@@ -76,7 +77,7 @@ class TypedLabels:
         keys = distinct.keys()
         lacking = [False] * len(keys)
         if self._missing:
-            lacking = [text in self._missing for text in distinct.texts()]
+            lacking = [is_missing_label(t, self._missing) for t in distinct.texts()]
         codes = np.array(
             [
                 -1 if lacks else known.setdefault(key, len(known))

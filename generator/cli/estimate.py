@@ -121,6 +121,14 @@ def add_file_options(parser: argparse.ArgumentParser) -> None:
         help="rows to leave out, numbered as in a spreadsheet: 2,40-45,90-",
     )
     group.add_argument(
+        "--keep-rows",
+        action="extend",
+        default=[],
+        type=_checked(row_spans),
+        metavar="ROWS",
+        help="rows that are data, though they look like part of a header",
+    )
+    group.add_argument(
         "--keep-totals",
         action="store_true",
         help="take rows that look like totals for observations",
@@ -139,6 +147,7 @@ def file_layout(args: argparse.Namespace) -> "Layout":
         tuple(args.missing),
         tuple(args.skip_rows),
         args.keep_totals,
+        keep_rows=tuple(args.keep_rows),
     )
 
 

@@ -103,8 +103,20 @@ class Inquiry:
         sizes = {n.name for tree in trees for n in _written_sizes(tree)}
         reserved = tuple(sorted(sizes - set(numbers)))
         compared = _distinct([name for tree in trees for name in _compared(tree)])
+        named = {
+            k: c.name for k, c in self.derivation.columns.items() if c.text is None
+        }
+        uses = [(named.get(k), tested) for tree in trees for k, tested in _uses(tree)]
+        shared = [design.weights, *(name for name, tested in uses if tested)]
+        measured = [*design.counts, *(name for name, tested in uses if not tested)]
         return Request(
-            _distinct(numbers), design.by, reserved, _distinct(coded), compared
+            _distinct(numbers),
+            design.by,
+            reserved,
+            _distinct(coded),
+            compared,
+            _distinct(shared),
+            _distinct(measured),
         )
 
     def derived(self, chunk: Chunk) -> Chunk:
@@ -161,6 +173,15 @@ def _compared(tree: Node) -> Iterator[str]:
         match node:
             case Apply("==" | "!=", (Variable(first), Variable(second))):
                 yield from map(Column.behind, (first, second))
+
+
+def _uses(node: Node, tested: bool = False) -> Iterator[tuple[str, bool]]:
+    """Yield each variable, and whether it is only `tested` for equality there."""
+    if isinstance(node, Variable):
+        yield node.name, tested
+    elif isinstance(node, Apply):
+        for argument in node.args:
+            yield from _uses(argument, node.op in ("==", "!="))
 
 
 def _distinct(names: Sequence[str | None]) -> tuple[str, ...]:

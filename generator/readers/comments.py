@@ -42,7 +42,9 @@ def comment_rows(head: Head, quoted: Collection[int] = ()) -> set[int]:
         if is_marked(cells[0]) and (row not in quoted or is_blank(cells[1:]))
     }
     data = min(head.keys() - marked, default=0)
-    return {r for r in marked if r < data or re.match(_PROSE, head[r][0].lstrip())}
+    prose = {r for r in marked if r < data or re.match(_PROSE, head[r][0].lstrip())}
+    units = {r for r in prose if r > data and head[r][0].strip() == "%"}  # perhaps
+    return prose - {r for r in units if len(head[r]) == len(head.get(r - 1, ()))}
 
 
 @dataclass(frozen=True)
@@ -125,6 +127,7 @@ class Comments:
     width: int
     layout: Layout
     among_numbers: bool
+    is_xvg: bool = False  # in which @ begins a comment, and & ends a set of rows
 
     @classmethod
     def of(
@@ -137,6 +140,8 @@ class Comments:
 
     def are_in(self, text: str) -> bool:
         """Might a line of this text be a comment?"""
+        if self.is_xvg and ("@" in text or "&" in text):
+            return True
         if not any(mark in text for mark in ("#", "%", "//")):
             return False
         start = f"{_PROSE}|#(?!N/A)" if self.among_numbers else _PROSE
@@ -146,6 +151,8 @@ class Comments:
         """Is this line a comment?"""
         if not self.are_in(line):
             return False
+        if self.is_xvg and line.lstrip()[:1] in ("@", "&", "#"):
+            return True
         try:
             cells = self.dialect.split(line)
         except csv.Error:

@@ -5,14 +5,17 @@ import io
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from typing import IO
 
 import numpy as np
 
 from ..errors import LowbiasError
 from ..utilities.files import marked_encoding
+from .body import key_of
 from .comments import Comments
-from .header import locate
+from .names import locate
+from .repeats import REPEATED, Repeats
 from .row_names import ROW_NAMES_HINT
 from .table import Block, Layout, Note, Request, Table, fits, is_blank, plural
 from .top import Top, read_top
@@ -43,10 +46,18 @@ def open_delimited(
         text = text[declared.end() - 1 :]
     given = layout.separator or (declared and declared[1])
     top = read_top(text, given, request, layout, note)
-    names, start_row = top.header.names, top.header.start
-    positions = locate(names, request, note)
-    blocks = _blocks(text[top.offset :] or _piece(file), file, top, layout)
-    return Table(names, positions, blocks, start_row, top.dialect.separator)
+    header = top.header
+    positions = locate(header.names, request, note, lookup=header.lookup)
+    repeats = Repeats(top.head, header, layout)
+    blocks = _blocks(text[top.offset :] or _piece(file), file, top, repeats, layout)
+    return Table(
+        header.names,
+        positions,
+        blocks,
+        header.start,
+        top.dialect.separator,
+        sifted=repeats.sifted,
+    )
 
 
 def _guess(start: bytes, request: Request, note: Note) -> str:
@@ -73,31 +84,66 @@ def _piece(file: IO[str], size: int | None = None) -> str:
         raise LowbiasError(f"the file does not fit --encoding: {error}") from error
     if len(end) == LONGEST_LINE:
         raise LowbiasError(f"a line passes the limit of {LONGEST_LINE:,} characters")
-    return text + end
+    text += end
+    if (
+        "\ufeff" in text
+    ):  # each of several joined files may begin with a byte order mark
+        return text.replace("\n\ufeff", "\n").removeprefix("\ufeff")
+    return text
 
 
-def _blocks(text: str, file: IO[str], top: Top, layout: Layout) -> Iterator[Block]:
+def _blocks(
+    text: str, file: IO[str], top: Top, repeats: Repeats, layout: Layout
+) -> Iterator[Block]:
     dialect, names, row = top.dialect, top.header.names, top.header.start
     comments = Comments.of(top.body.values(), len(names), dialect, layout)
+    comments = replace(comments, is_xvg=bool(top.legends and top.legends.is_xvg))
+    end = None  # the row of an & that has closed the data
     while text:
         is_comment = comments.holds if comments.are_in(text) else None
-        if not is_comment and (cells := dialect.regular(text, len(names))):
+        if not (is_comment or end) and (cells := dialect.regular(text, len(names))):
             rows = np.arange(row, row + len(cells[0]))
             yield Block(cells, rows).without(layout.skip_rows)
             row += len(rows)
         else:
-            records, remarks = {}, []
+            records, skipped = {}, {}
             more = iter(lambda: _piece(file, 0), "")
             for record in dialect.irregular(text, more, row, is_comment):
                 if layout.skips(row):
                     pass
-                elif record is None:
-                    remarks.append(row)
-                elif not is_blank(record):
+                elif isinstance(record, str):
+                    _refuse_renaming(record, row, top)
+                    end = end or (row if record.strip() == "&" else None)
+                    skipped[row] = "comment row"
+                elif is_blank(record):
+                    pass
+                elif end:
+                    raise LowbiasError(
+                        f"the & in row {end} ends one set of data, and another "
+                        f"follows. Read the first with --skip-rows {end}-, the next "
+                        f"with --skip-rows {top.header.start}-{end}, or both as one "
+                        f"with --skip-rows {end}."
+                    )
+                elif not fits(record, names) and repeats.is_from_top(record):
+                    skipped[row] = REPEATED
+                else:
                     records[row] = _fit(record, names, row, top.header.start)
                 row += 1
-            yield Block.from_records(records, remarks)
+            yield Block.from_records(records, skipped)
         text = _piece(file)
+
+
+def _refuse_renaming(comment: str, row: int, top: Top) -> None:
+    """Refuse a comment among the data that names the columns otherwise than the first."""
+    names = [name.lstrip("# ") for name in key_of(top.header.names)]
+    words = re.findall(r"[^\s,;|#%]+", comment.casefold())
+    reordered = words != names and sorted(words) == sorted(names)
+    if reordered or top.legends and top.legends.renames(comment):
+        raise LowbiasError(
+            f"the comment in row {row} gives the columns other names, or another order. "
+            f"Read the part above it with --skip-rows {row}-, or the part from there on "
+            f"with --skip-rows 1-{row - 1}."
+        )
 
 
 def _fit(cells: list[str], names: list[str], row: int, start: int) -> list[str]:

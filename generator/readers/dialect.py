@@ -80,16 +80,16 @@ class Dialect:
         more: Iterator[str],
         row: int,
         is_comment: Callable[[str], bool] | None,
-    ) -> Iterator[list[str] | None]:
+    ) -> Iterator[list[str] | str]:
         """Yield the rows that start in `text`, the last of which may end in `more`.
 
-        A comment is one line whatever quotes it has, and is yielded as None.
+        A comment is one line whatever quotes it has, and is yielded as that line.
         """
         piece = io.StringIO(text)
         reader = self.reader(chain(piece, more), strict=True)
         while (start := piece.tell()) < len(text):
-            if is_comment and is_comment(piece.readline()):
-                yield None
+            if is_comment and is_comment(line := piece.readline()):
+                yield line
             else:
                 piece.seek(start)
                 try:

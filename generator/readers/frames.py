@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow as pa
 
 from ..errors import LowbiasError
-from .header import locate
 from .labels import Groups
+from .names import locate
 from .numbers import NumberColumn, Numbers
 from .reader import Chunk
 from .series import UNSUPPORTED, PandasSeries, Series, narwhals

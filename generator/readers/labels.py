@@ -13,7 +13,7 @@ import pyarrow as pa
 from ..errors import LowbiasError
 from .arrow import as_text, comparable, is_text, ranks_of
 from .codebook import Codebook
-from .header import fold
+from .names import fold
 from .numbers import is_missing_label
 from .table import (
     ENCODING_HINT,

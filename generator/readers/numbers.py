@@ -88,15 +88,22 @@ class NumberColumn:
     """Reads one column block by block, and remembers its decimal mark."""
 
     def __init__(
-        self, name: str, index: int, separator: str | None, layout: Layout, note: Note
+        self,
+        name: str,
+        index: int,
+        separator: str | None,
+        layout: Layout,
+        note: Note,
+        beside: bool = False,  # whether a block has all the table's columns, as text
     ) -> None:
         self.name, self.index, self.separator = name, index, separator
-        self.layout, self.note = layout, note
+        self.layout, self.note, self.beside = layout, note, beside
         self.mark = layout.decimal if layout.file else "."
         self.logical: bool | None = None  # as the first value shows
 
     def read(self, block: Block) -> Numbers:
         """Return the column's numbers in this block, or refuse its first bad cell."""
+        block = Block(list(block.stored), block.rows) if block.stored else block
         cells = block.cells[self.index]
         values = self._parse(block) if cells.type == pa.string() else self._cast(cells)
         if pa.types.is_floating(values.type):
@@ -172,7 +179,7 @@ class NumberColumn:
             return "." if (point & ~comma).sum() >= (comma & ~point).sum() else ","
         marked = flags(pc.match_substring_regex(text, "[.,]").fill_null(False))
         commas = pc.any(pc.match_substring(text, ",")).as_py()
-        shown = _marks_shown(c for c in block.cells if c.type == pa.string())
+        shown = _marks_shown(block.cells if self.beside else [])
         example = quoted(text[int(marked.argmax())].as_py())
         if not commas and (shown == {"."} or not shown and self.separator != ";"):
             whole = ~marked & flags(text.is_valid())

@@ -10,7 +10,7 @@ import pyarrow.parquet
 
 from ..errors import LowbiasError
 from .arrow import plain, without_views
-from .header import locate
+from .names import locate
 from .table import Block, Layout, Note, Request, Table
 
 BLOCK_ROWS = 1 << 16

@@ -1,7 +1,9 @@
 """The wanted columns of a data file, a chunk at a time or whole."""
 
 import os
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -57,7 +59,7 @@ def read_columns(
     would round it. `note` is told of each thing that was dropped or assumed.
     """
     parts, dropped = [], 0
-    request = Request(tuple(dict.fromkeys(names)))
+    request = Request(tuple(dict.fromkeys(names)), measured=tuple(names))
     for chunk in read_chunks(path, request, layout, note):
         keep = chunk.complete(names)
         parts.append([chunk.columns[name].values[keep] for name in names])
@@ -84,15 +86,14 @@ def read_chunks(
 ) -> Iterator[Chunk]:
     """Yield the rows of a file in chunks of bounded size."""
     with open_table(path, request, layout, note) as (table, share):
-        readers = {}
-        for name in request.numbers:
-            index = table.positions[name]
-            title = table.names[index].strip(PADDING)
-            readers[name] = NumberColumn(title, index, table.separator, layout, note)
+        readers = {
+            name: _reader(table, table.positions[name], layout, note)
+            for name in request.numbers
+        }
         by = [Labels(table, name, layout) for name in request.labels]
         labels = Groups(request.labels, by)
         texts = {name: Labels(table, name, layout) for name in request.coded}
-        sums = np.zeros(len(readers))
+        sums, first = np.zeros(len(readers)), True
         for block, last in _blocks(table, layout, note):
             columns = {name: reader.read(block) for name, reader in readers.items()}
             if not (table.typed or layout.keep_totals):
@@ -100,14 +101,28 @@ def read_chunks(
                 with np.errstate(all="ignore"):
                     parts = list(columns.values())
                     sums += [c.values.sum(where=~c.missing, dtype=float) for c in parts]
-                    if last and ends_in_total(block, parts, sums, note):
+                    others = _numbers(table, block, layout) if first else ()
+                    if last and ends_in_total(block, parts, sums, others, note):
                         block = block.where(block.rows < block.rows[-1])
                         columns = {n: r.read(block) for n, r in readers.items()}
+            first = False
             done = block.rows[-1] / table.length if table.length else share()
             codes = [column.read(block).codes for column in by]
             groups = labels.numbered(codes, len(block.rows))
             coded = {name: column.read(block) for name, column in texts.items()}
             yield Chunk(columns, block.rows, groups, labels, done, coded)
+
+
+def _reader(table: Table, index: int, layout: Layout, note: Note) -> NumberColumn:
+    name = table.names[index].strip(PADDING)
+    return NumberColumn(name, index, table.separator, layout, note, not table.typed)
+
+
+def _numbers(table: Table, block: Block, layout: Layout) -> Iterator[Numbers]:
+    """Yield each column that holds only numbers, whether or not it is wanted."""
+    for index in range(len(table.names)):
+        with suppress(LowbiasError):
+            yield _reader(table, index, layout, lambda message: None).read(block)
 
 
 def rereader(
@@ -133,13 +148,12 @@ def rereader(
 
 def _blocks(table: Table, layout: Layout, note: Note) -> Iterator[tuple[Block, bool]]:
     """Yield each block that has data, and whether it is the last."""
-    held, blank, remarks = None, 0, 0
-    comments: list[int] = []
-    for block in table.blocks:
-        comments += block.comments
-        remarks += len(block.comments)
-        if not table.typed:
-            block = block.where(~_blank(block))
+    held, blank, counts = None, 0, Counter[str]()
+    skipped: list[int] = []
+    blocks = (b if table.typed else b.where(~_blank(b)) for b in table.blocks)
+    for block in table.sifted(blocks):
+        skipped += block.skipped
+        counts.update(block.skipped.values())
         if not len(block.rows):
             continue
         if held:
@@ -150,9 +164,9 @@ def _blocks(table: Table, layout: Layout, note: Note) -> Iterator[tuple[Block, b
         unused = outside(span, layout.skip_rows)
         unused[block.rows - first] = False
         gaps = span[unused]
-        if comments:
-            gaps = np.setdiff1d(gaps, comments)
-            comments = [row for row in comments if row > span[-1]]
+        if skipped:
+            gaps = np.setdiff1d(gaps, skipped)
+            skipped = [row for row in skipped if row > span[-1]]
         if len(table.names) > 1:
             blank += len(gaps)
         elif len(gaps):  # in a lone column, a blank row is a missing value
@@ -160,8 +174,8 @@ def _blocks(table: Table, layout: Layout, note: Note) -> Iterator[tuple[Block, b
         held = block
     if not held:
         raise LowbiasError("there are no rows of data under the header")
-    if remarks:
-        note(f"skipped {plural(remarks, 'comment row')}")
+    for what, count in counts.items():
+        note(f"skipped {plural(count, what)}")
     if blank:
         note(f"skipped {plural(blank, 'blank row')}")
     yield held, True

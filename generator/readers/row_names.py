@@ -11,7 +11,7 @@ from functools import cached_property
 from itertools import pairwise
 
 from .dialect import Dialect
-from .header import fold, positions_of
+from .names import fold, positions_of
 from .numbers import is_number, is_value
 from .table import Layout, Request, counts_rows, is_blank, quoted
 
@@ -126,14 +126,12 @@ class Rows:
             return left_out
         if as_r and self._whole:
             return Verdict(True)
-        # Nobody asks for a column that is empty, or for the rows' names alone.
+        # Nobody asks for a column that is empty.
         wanted = set(positions_of(request.names, self.names))
         if separator not in "\t " or len(self.names) - 1 in wanted:
             return left_out
         if not (as_r or self._counted):
             return left_out
-        if wanted == {0}:
-            return Verdict(True)
         return Verdict(
             fault=f"{fact}, or else begins with a cell that has none. "
             f"{ROW_NAMES_HINT} If not, take the separator off the end of each row."

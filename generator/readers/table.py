@@ -1,7 +1,7 @@
 """What is asked of a file, and what the reader of each format gives back."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow as pa
@@ -33,10 +33,15 @@ class Layout:
     keep_totals: bool = False
     keep_types: bool = False  # of the labels of groups, where the file has types
     file: bool = True  # a table in memory leaves only `missing` open
+    keep_rows: tuple[range, ...] = ()
 
     def skips(self, row: int) -> bool:
         """Is this row, counted from 1 as a spreadsheet does, to be left out?"""
         return any(row in span for span in self.skip_rows)
+
+    def keeps(self, row: int) -> bool:
+        """Is this row data, however much it may look like part of a header?"""
+        return any(row in span for span in self.keep_rows)
 
 
 @dataclass(frozen=True)
@@ -48,6 +53,9 @@ class Request:
     reserved: tuple[str, ...] = ()  # names that the target gives another meaning
     coded: tuple[str, ...] = ()
     compared: tuple[str, ...] = ()  # with another column, so perhaps meant as text
+    # Numbers that belong to each row of a merged cell, and those that count once.
+    shared: tuple[str, ...] = ()
+    measured: tuple[str, ...] = ()
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -61,23 +69,55 @@ class Block:
 
     cells: list[pa.Array]
     rows: np.ndarray
-    comments: Sequence[int] = ()  # the numbers of rows that were left out as such
+    skipped: Mapping[int, str] = field(default_factory=dict)  # what each such row was
+    stored: Sequence[pa.Array] = ()  # the cells for use as numbers, if they differ
 
     @classmethod
     def from_records(
-        cls, records: dict[int, list[str]], comments: Sequence[int] = ()
+        cls, records: dict[int, list[str]], skipped: Mapping[int, str] | None = None
     ) -> "Block":
         """Transpose numbered rows of equal length."""
         cells = [pa.array(column, pa.string()) for column in zip(*records.values())]
-        return cls(cells, np.fromiter(records, np.int64), comments)
+        return cls(cells, np.fromiter(records, np.int64), skipped or {})
+
+    def record(self, at: int) -> list[str]:
+        """Return the cells of one row."""
+        return [column[at].as_py() for column in self.cells]
 
     def where(self, keep: np.ndarray) -> "Block":
         """Return the rows at which `keep` is true."""
         if keep.all():
             return self
         mask = pa.array(keep)
-        cells = [column.filter(mask) for column in self.cells]
-        return Block(cells, self.rows[keep], self.comments)
+        return self._mapped(lambda column: column.filter(mask), self.rows[keep])
+
+    def skipping(self, places: Sequence[int], what: str) -> "Block":
+        """Return the block without some rows, which are counted as `what`."""
+        keep = np.ones(len(self.rows), bool)
+        keep[list(places)] = False
+        skipped = dict.fromkeys(self.rows[~keep].tolist(), what)
+        return replace(self.where(keep), skipped={**self.skipped, **skipped})
+
+    def split(self, at: int) -> tuple["Block", "Block"]:
+        """Return so many rows, with all that were skipped, and the others."""
+        rest = self._mapped(lambda column: column[at:], self.rows[at:])
+        first = self._mapped(lambda column: column[:at], self.rows[:at])
+        return first, replace(rest, skipped={})
+
+    def joined(self, other: "Block") -> "Block":
+        """Return these rows, and then the other's."""
+        skipped = {**self.skipped, **other.skipped}
+        if not (len(self.rows) and len(other.rows)):
+            return replace(self if len(self.rows) else other, skipped=skipped)
+        cells = list(map(pa.concat_arrays, zip(self.cells, other.cells)))
+        stored = list(map(pa.concat_arrays, zip(self.stored, other.stored)))
+        return Block(cells, np.append(self.rows, other.rows), skipped, stored)
+
+    def _mapped(
+        self, change: Callable[[pa.Array], pa.Array], rows: np.ndarray
+    ) -> "Block":
+        cells, stored = list(map(change, self.cells)), list(map(change, self.stored))
+        return Block(cells, rows, self.skipped, stored)
 
     def without(self, spans: Sequence[range]) -> "Block":
         """Return the rows whose numbers are in none of the spans."""
@@ -97,6 +137,7 @@ class Table:
     length: int | None = None  # its rows, if the file states them
     # For `keep_types`: where a block also has a column of labels as it was stored.
     originals: Mapping[str, int] = field(default_factory=dict)
+    sifted: Callable[[Iterator[Block]], Iterator[Block]] = iter  # of further headers
 
 
 def outside(rows: np.ndarray, spans: Sequence[range]) -> np.ndarray:
@@ -110,6 +151,11 @@ def outside(rows: np.ndarray, spans: Sequence[range]) -> np.ndarray:
 def is_blank(cells: Sequence[str]) -> bool:
     """Does this row hold nothing?"""
     return not "".join(cells).strip(PADDING)
+
+
+def filled(cells: Sequence[str]) -> int:
+    """Count the cells that hold anything."""
+    return sum(bool(cell.strip(PADDING)) for cell in cells)
 
 
 def fits(cells: Sequence[str], names: Sequence[str]) -> bool:

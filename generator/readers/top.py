@@ -11,7 +11,9 @@ from itertools import chain
 from ..errors import LowbiasError
 from .comments import Misfit, as_names, comment_rows, is_marked, is_prose
 from .dialect import Dialect
-from .header import HEAD_ROWS, Header, describe, find_header, is_numbered, positions_of
+from .header import HEAD_ROWS, Header, describe, find_header
+from .legends import Legends, read_legends
+from .names import count_found, is_numbered, positions_of
 from .numbers import is_missing, is_value
 from .row_names import ROW_NAMES_HINT, Rows, Verdict
 from .table import Head, Layout, Note, Request, fits, is_blank, listing, plural, quoted
@@ -30,6 +32,7 @@ class Top:
     offset: int  # where in the text they begin
     verdict: Verdict
     misfits: Sequence[Misfit]  # the comments above the table that name no columns
+    legends: Legends | None = None
 
     @cached_property
     def regularity(self) -> float:
@@ -48,13 +51,15 @@ class Top:
         """Are the names the words of a comment, and not its cells?"""
         if not self.header.written or self.verdict.named:
             return False
-        return self.header.names != self.head[self.header.start - 1]
+        return self.header.names != self.head[self.header.row]
 
 
 def read_top(
     text: str, given: str | None, request: Request, layout: Layout, note: Note
 ) -> Top:
     """Choose the separator that shows the wanted columns over regular rows."""
+    if given in (None, " ", "\t") and (legends := read_legends(text, layout)):
+        return _under_legends(text, legends, request, layout, note)
     tops = list(_candidates(text, given, request, layout))
     # Spaces split any title or name, so they have more to prove.
     likely = [t for t in tops if given or not t.dialect.aligned or t.regularity > 0.75]
@@ -64,6 +69,8 @@ def read_top(
     best = max(likely, key=lambda top: _rank(top, request, layout))
     if best.verdict.fault:
         raise LowbiasError(f"from row {best.header.start}, {best.verdict.fault}")
+    if best.header.fault and best.header.found == len(request.names):
+        raise LowbiasError(best.header.fault)
     _refuse_misfits(best, request)
     if best.header.found < len(request.names) and not best.splits:
         _refuse_ragged(tops, request)
@@ -75,6 +82,20 @@ def read_top(
         return best
     # A lone column shows no separator, and its numbers may yet turn out to hold commas.
     return replace(best, dialect=Dialect("\t"))
+
+
+def _under_legends(
+    text: str, legends: Legends, request: Request, layout: Layout, note: Note
+) -> Top:
+    """Return the top of a file whose program has a way of its own to name columns."""
+    names, row, lookup = legends.names, legends.row, legends.lookup
+    header = Header(names, row, row, True, count_found(request, *lookup), lookup)
+    if legends.misfit and header.found < len(request.names):
+        raise LowbiasError(legends.misfit)
+    note(f"by the comments above row {row}, the columns are read as {listing(names)}")
+    dialect = Dialect(" ", True)
+    head = {row: dialect.split(text[legends.offset :].partition("\n")[0])}
+    return Top(dialect, head, header, head, legends.offset, Verdict(), (), legends)
 
 
 def _candidates(
@@ -90,17 +111,19 @@ def _candidates(
         comments = comment_rows(head, {row for row in head if lines[row][:1] == '"'})
         named, misfits = as_names(head, comments, dialect)
         header = find_header(named, request, layout, comments)
-        under = [row for row in head if row >= header.start]
+        above = [cells for row, cells in head.items() if row < header.start]
+        under = [r for r in head if r >= header.start and head[r] not in above]
         rows = [row for row in under if not is_marked(head[row][0])] or under
         body, verdict = {row: head[row] for row in rows}, Verdict()
-        if header.written and header.start - 1 not in comments:
-            written = [lines[row] for row in (header.start - 1, *rows)]
+        if header.written and header.row not in comments:
+            written = [lines[row] for row in (header.row, *rows)]
             first = Rows(header.names, list(body.values()), written, dialect)
             verdict = first.verdict(request, layout)
         if verdict.named:
-            header = replace(header, names=["", *header.names])
-        own = spans[header.start - header.written]
-        offset = own.stop if header.written else own.start
+            lookup = [["", *names] for names in header.lookup]
+            header = replace(header, names=["", *header.names], lookup=lookup)
+        span = spans[header.start - header.written]
+        offset = span.stop if header.written else span.start
         yield Top(dialect, head, header, body, offset, verdict, misfits)
 
 
@@ -143,7 +166,7 @@ def _refuse_ragged(tops: Sequence[Top], request: Request) -> None:
         if not fits(cells, names) and any(map(is_value, cells)):
             hint = f" {ROW_NAMES_HINT}" if len(cells) == len(names) + 1 else ""
             raise LowbiasError(
-                f"split at spaces, row {spaced.header.start - 1} has "
+                f"split at spaces, row {spaced.header.row} has "
                 f"{plural(len(names), 'name')}, but row {row} has "
                 f"{plural(len(cells), 'cell')}. A cell that is empty or holds a space "
                 f"needs quotes.{hint}"
@@ -195,7 +218,7 @@ def _remark(best: Top, tops: Sequence[Top], note: Note) -> None:
         note("the header is one cell short, so each row's first cell is its name")
         return
     if best.is_reworded:
-        row = header.start - 1
+        row = header.row
         note(f"the comment in row {row} names the columns: {listing(header.names)}")
     alike = [top for top in (best, *tops) if top.header.names == header.names]
     if doubt := next(filter(None, (top.verdict.doubt for top in alike)), None):

@@ -1,13 +1,14 @@
 """Keep a row of totals in a table from being taken for an observation."""
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..errors import LowbiasError
-from .header import fold
+from .names import fold
 from .numbers import Numbers
 from .table import Block, Note, flags, quoted
 
@@ -38,11 +39,16 @@ def _may_have_words(column: pa.Array) -> bool:
 
 
 def ends_in_total(
-    block: Block, columns: list[Numbers], sums: np.ndarray, note: Note
+    block: Block,
+    columns: list[Numbers],
+    sums: np.ndarray,
+    everything: Iterable[Numbers],
+    note: Note,
 ) -> bool:
     """Is the last row certainly a total? Refuse a row that only looks like one.
 
-    `block` is the file's last, and `sums` are those of the whole of each column.
+    `block` is the file's last, and `sums` are those of the whole of each wanted column.
+    If it is the only block, `everything` has all the columns of numbers.
     """
     rows = block.rows[-_LAST_ROWS:]
     tail = list(zip(*(column[-_LAST_ROWS:].to_pylist() for column in block.cells)))
@@ -50,21 +56,36 @@ def ends_in_total(
     last = np.array([0 if c.missing[-1] else c.values[-1] for c in columns], float)
     stated = last != 0
     adds_up = stated.any() and np.allclose(sums[stated] / 2, last[stated], 1e-9, 0)
-    certain = bool(adds_up and names[-1])
+    filled = np.array([[bool(fold(cell)) for cell in cells] for cells in tail])
+    unlabelled = (filled[:-1].all(axis=0) & ~filled[-1]).any()
+    # The other columns are searched only under a row that stands out.
+    searched = list(everything) if names[-1] or unlabelled else []
+    summed = list(filter(_is_summed, searched))
+    many = 2 * sum(_nonzero(c) > 3 for c in summed) >= max(len(searched), 1)
+    certain = bool((adds_up or summed) and names[-1])
     for row, name in zip(rows, names[:-1] if certain else names):
         if name:
             raise _doubt(row, f"it is called {quoted(name)}")
     if certain:
         note(f"skipped row {rows[-1]}, which holds the totals of the rows above it")
-    elif adds_up and len(rows) > 3 and _nonzero(columns[0]) > 2:
-        filled = np.array([[bool(fold(cell)) for cell in cells] for cells in tail])
-        if (filled[:-1].all(axis=0) & ~filled[-1]).any():
+    elif len(rows) > 3 and (many or adds_up and _nonzero(columns[0]) > 2):
+        if unlabelled:
             raise _doubt(rows[-1], "it is the sum of the rows above it")
         note(
             f"row {rows[-1]} is the sum of the rows above it; if it is a total, "
             f"give --skip-rows {rows[-1]}"
         )
     return certain
+
+
+def _is_summed(column: Numbers) -> bool:
+    """Is the last number the sum of the others?"""
+    last, whole = column.values[-1], column.values.sum(
+        where=~column.missing, dtype=float
+    )
+    return bool(
+        not column.missing[-1] and last and np.isclose(whole / 2, last, 1e-9, 0)
+    )
 
 
 def _nonzero(column: Numbers) -> int:

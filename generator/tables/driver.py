@@ -37,6 +37,7 @@ def estimate(
     decimal: str | None = None,
     sheet: str | None = None,
     skip_rows: int | str | Sequence[int | str | range] | None = None,
+    keep_rows: int | str | Sequence[int | str | range] | None = None,
     keep_totals: bool = False,
 ) -> Any:
     """Estimate targets, with standard errors, from the columns of a table.
@@ -71,7 +72,7 @@ def estimate(
         The value of each name that is not a column. `parameter` is another name for it.
     missing : number or str, or a list of them, optional
         Further values that stand for a missing one, such as -999.
-    encoding, separator, decimal, sheet, skip_rows, keep_totals
+    encoding, separator, decimal, sheet, skip_rows, keep_rows, keep_totals
         What a file leaves open. They are refused with any other table.
 
     Returns

@@ -17,7 +17,8 @@ Given = Mapping[str, Any]
 
 _OF_DERIVE = "order", "form", "bound", "fallback", "smallest_term", "max_cost"
 _OF_COLUMNS = "samples_by", "weights", "strata", "clusters"
-_OF_FILES = "encoding", "separator", "decimal", "sheet", "skip_rows", "keep_totals"
+_OF_TEXT = "encoding", "separator", "decimal", "sheet"
+_OF_FILES = *_OF_TEXT, "skip_rows", "keep_rows", "keep_totals"
 
 
 def targets(given: Sequence[Any]) -> Sequence[str]:
@@ -73,15 +74,14 @@ def layout(given: Given, file: bool) -> Layout:
     readers = {"encoding": str, "separator": separator, "decimal": decimal_mark}
     texts: dict[str, Any] = {
         key: _read(key, readers.get(key, str), given[key])
-        for key in _OF_FILES[:4]
+        for key in _OF_TEXT
         if given[key] is not None
     }
-    rows = given["skip_rows"]
-    rows = [rows] if isinstance(rows, range) and rows.step == 1 else _listed(rows)
     return Layout(
         **texts,
         missing=missing,
-        skip_rows=tuple(span for own in rows for span in _spans(own)),
+        skip_rows=_spans("skip_rows", given["skip_rows"]),
+        keep_rows=_spans("keep_rows", given["keep_rows"]),
         keep_totals=check_flag("keep_totals", _plain(given["keep_totals"])),
         keep_types=True,
         file=file,
@@ -163,10 +163,15 @@ def _missing(value: Any) -> str:
     return str(value).removesuffix(".0")
 
 
-def _spans(rows: Any) -> list[range]:
-    if isinstance(rows, range) and rows.step == 1 and rows.start > 0:
-        return [rows]
-    return _read("skip_rows", row_spans, str(rows))
+def _spans(key: str, given: Any) -> tuple[range, ...]:
+    spans: list[range] = []
+    whole = isinstance(given, range) and given.step == 1
+    for rows in [given] if whole else _listed(given):
+        if isinstance(rows, range) and rows.step == 1 and rows.start > 0:
+            spans.append(rows)
+        else:
+            spans += _read(key, row_spans, str(rows))
+    return tuple(spans)
 
 
 def _read(key: str, reader: Any, text: Any) -> Any:

@@ -12,7 +12,8 @@ _PIECE = re.compile(
       (?<!\w)(?:{_QUOTED}|`[^`\n]*`) | \n[ ]{{4}}.*  # a user's own text
     | (?<![^\s(])--(?P<flag>[a-z]+(?:-[a-z]+)*)
       (?:[ ](?:
-          (?P<literal>{_QUOTED}|-?[0-9]+(?:\.[0-9]+)?\b)
+          (?P<span>[0-9]+-[0-9]*)
+        | (?P<literal>{_QUOTED}|-?[0-9]+(?:\.[0-9]+)?\b)
         | (?P<word>(?:{_CHOICES}|[A-Z][A-Z0-9_]*)\b)
       ))?
     | (?P<row>\brow[ ][0-9]+\b)
@@ -41,5 +42,6 @@ class Wording:
             return found[0]
         if name in _SWITCHES:
             return f"{name}=True{found.string[found.end('flag') : found.end()]}"
-        value = found["literal"] or found["word"] and repr(found["word"])
+        text = found["word"] or found["span"]
+        value = found["literal"] or text and repr(text)
         return f"{name}={value}" if value else f"`{name}`"

@@ -80,11 +80,9 @@ class TestShapes:
         assert read(text, "y") == [[value for value in y if value]]
 
 
-@pytest.mark.parametrize(
-    "sep, quote", [(" ", True), ("\t", True), (",", True), ("\t", False)]
-)
-def test_an_empty_last_column(read, sep, quote):
-    text = write_table({"x": X, "y": [None] * 3}, sep, quote, na="")
+@pytest.mark.parametrize("sep", " \t,")
+def test_an_empty_last_column(read, sep):
+    text = write_table({"x": X, "y": [None] * 3}, sep, na="")
     assert read(text, "x") == [X]
 
 
@@ -143,6 +141,7 @@ def test_thousands_in_a_lone_column(read):
     "text, cause",
     [
         ("a\tx\tb\n1\t5\t8\t\n2\t7\t9\t\n", "or else begins with a cell"),
+        ("x\ty\n1\t5\t\n2\t7\t\n", "or else begins with a cell"),
         ("x,y\n1,2,5\n2,5,5\n", "has 3 cells.*add a name for it"),
         ('"id","x"\n"a",2,5\n"b",5,5\n', "as 1,5 may"),
         ("name x\nAnn Lee 3\nBob Ray 4\n", "row 1 has 2 names, but row 2 has 3 cells"),

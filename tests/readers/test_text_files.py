@@ -134,7 +134,6 @@ def test_numbers_can_be_names(read):
         ("x,y\n1,2\n3,4\nSource: us\n", "row 4 has 1 cell.*--skip-rows 4"),
         ('x,y\n1,"a\n2,b\n3,"c"\n', "row 2: a quote"),
         ('x,y\n1,a\n2,"b\n3,c\n', "row 3: a quote"),
-        ("x,y\n1,2\nx,y\n3,4\n", "row 3, column 'x'"),
         ("g,x\na,1\nb,2\nTotal,99\n", "row 4 looks like a total.*--keep-totals"),
         ("g,x\na,1\nb,2\nAverage,1.5\n", "row 4 looks like a total"),
         ("g,x\na,1\nb,2\nc,4\n,7\n", "row 5 looks like a total"),

@@ -140,14 +140,18 @@ inputs_1 AS (
     CASE WHEN t."x" IS NOT NULL THEN 1 END AS used_1,
     CASE WHEN t."x" IS NOT NULL AND t."y" IS NOT NULL THEN 1 END AS used_2,
     CAST(t."x" AS DOUBLE) AS v_x,
-    CAST(t."y" AS DOUBLE) AS v_y
+    t."x" AS stored_x,
+    CAST(t."y" AS DOUBLE) AS v_y,
+    t."y" AS stored_y
   FROM "data" AS t
 ),
 inputs_2 AS NOT MATERIALIZED (
   SELECT
     *,
     CASE WHEN used_2 = 1 THEN v_x END AS value_x_2,
-    CASE WHEN used_2 = 1 THEN v_y END AS value_y_2
+    CASE WHEN used_2 = 1 THEN v_y END AS value_y_2,
+    CASE WHEN used_2 = 1 THEN stored_y END AS stored_y_2,
+    CASE WHEN used_2 = 1 THEN stored_x END AS stored_x_2
   FROM inputs_1
 ),
 
@@ -157,36 +161,58 @@ ranges AS (
     MIN(v_x) AS low_x_1,
     MAX(v_x) AS high_x_1,
     SUM(v_x) / COUNT(v_x) AS centre_x_1,
+    MAX(stored_x) AS top_x_1,
     MIN(value_x_2) AS low_x_2,
     MAX(value_x_2) AS high_x_2,
     SUM(value_x_2) / COUNT(value_x_2) AS centre_x_2,
+    MAX(stored_x_2) AS top_x_2,
     MIN(value_y_2) AS low_y_2,
     MAX(value_y_2) AS high_y_2,
-    SUM(value_y_2) / COUNT(value_y_2) AS centre_y_2
+    SUM(value_y_2) / COUNT(value_y_2) AS centre_y_2,
+    MAX(stored_y_2) AS top_y_2
   FROM inputs_2
 ),
 
--- An origin near each mean, or NULL if doubles would lack the range or digits.
+-- An origin near each mean, or NULL if doubles would lack the range.
+-- Close values that doubles would round are measured from an anchor, exactly.
 origins AS (
   SELECT
+    CASE WHEN (high_x_1 - low_x_1) * 1e3 < ABS(high_x_1)
+      AND NOT (LOWER(TYPEOF(top_x_1)) IN ('float', 'double')
+        OR LOWER(TYPEOF(top_x_1)) LIKE '%int%' AND ABS(high_x_1) < 9e15)
+      THEN top_x_1 END AS anchor_x_1,
+    TRY_CAST(GREATEST(0, FLOOR(38.2
+            - LOG10(ABS(high_x_1) + 1e-99))) AS INT) AS places_x_1,
     CASE WHEN (high_x_1 - low_x_1 = 0 OR high_x_1 - low_x_1 BETWEEN 1e-31 AND 1e31)
       AND (GREATEST(-low_x_1, high_x_1) = 0
         OR GREATEST(-low_x_1, high_x_1) BETWEEN 1e-31 AND 1e31)
-      AND (GREATEST(-low_x_1, high_x_1) < 9007199254740992
-        OR high_x_1 - low_x_1 > GREATEST(-low_x_1, high_x_1) / 1e6)
-      THEN GREATEST(low_x_1, LEAST(centre_x_1, high_x_1)) END AS origin_x_1,
+      THEN CASE WHEN (high_x_1 - low_x_1) * 1e15 < ABS(high_x_1)
+        THEN CAST(top_x_1 AS DOUBLE)
+        ELSE GREATEST(low_x_1, LEAST(centre_x_1, high_x_1)) END END AS origin_x_1,
+    CASE WHEN (high_x_2 - low_x_2) * 1e3 < ABS(high_x_2)
+      AND NOT (LOWER(TYPEOF(top_x_2)) IN ('float', 'double')
+        OR LOWER(TYPEOF(top_x_2)) LIKE '%int%' AND ABS(high_x_2) < 9e15)
+      THEN top_x_2 END AS anchor_x_2,
+    TRY_CAST(GREATEST(0, FLOOR(38.2
+            - LOG10(ABS(high_x_2) + 1e-99))) AS INT) AS places_x_2,
     CASE WHEN (high_x_2 - low_x_2 = 0 OR high_x_2 - low_x_2 BETWEEN 1e-31 AND 1e31)
       AND (GREATEST(-low_x_2, high_x_2) = 0
         OR GREATEST(-low_x_2, high_x_2) BETWEEN 1e-31 AND 1e31)
-      AND (GREATEST(-low_x_2, high_x_2) < 9007199254740992
-        OR high_x_2 - low_x_2 > GREATEST(-low_x_2, high_x_2) / 1e6)
-      THEN GREATEST(low_x_2, LEAST(centre_x_2, high_x_2)) END AS origin_x_2,
+      THEN CASE WHEN (high_x_2 - low_x_2) * 1e15 < ABS(high_x_2)
+        THEN CAST(top_x_2 AS DOUBLE)
+        ELSE GREATEST(low_x_2, LEAST(centre_x_2, high_x_2)) END END AS origin_x_2,
+    CASE WHEN (high_y_2 - low_y_2) * 1e3 < ABS(high_y_2)
+      AND NOT (LOWER(TYPEOF(top_y_2)) IN ('float', 'double')
+        OR LOWER(TYPEOF(top_y_2)) LIKE '%int%' AND ABS(high_y_2) < 9e15)
+      THEN top_y_2 END AS anchor_y_2,
+    TRY_CAST(GREATEST(0, FLOOR(38.2
+            - LOG10(ABS(high_y_2) + 1e-99))) AS INT) AS places_y_2,
     CASE WHEN (high_y_2 - low_y_2 = 0 OR high_y_2 - low_y_2 BETWEEN 1e-31 AND 1e31)
       AND (GREATEST(-low_y_2, high_y_2) = 0
         OR GREATEST(-low_y_2, high_y_2) BETWEEN 1e-31 AND 1e31)
-      AND (GREATEST(-low_y_2, high_y_2) < 9007199254740992
-        OR high_y_2 - low_y_2 > GREATEST(-low_y_2, high_y_2) / 1e6)
-      THEN GREATEST(low_y_2, LEAST(centre_y_2, high_y_2)) END AS origin_y_2
+      THEN CASE WHEN (high_y_2 - low_y_2) * 1e15 < ABS(high_y_2)
+        THEN CAST(top_y_2 AS DOUBLE)
+        ELSE GREATEST(low_y_2, LEAST(centre_y_2, high_y_2)) END END AS origin_y_2
   FROM ranges
 ),
 
@@ -197,9 +223,29 @@ deviations AS (
     origin_x_1,
     origin_x_2,
     origin_y_2,
-    v_x - origin_x_1 AS d_x_1,
-    value_x_2 - origin_x_2 AS d_x_2,
-    value_y_2 - origin_y_2 AS d_y_2
+    CASE WHEN anchor_x_1 IS NOT NULL
+      THEN COALESCE(CAST(TRY_CAST(RTRIM(CAST(stored_x AS TEXT)) || 'e'
+            || places_x_1 AS INT128)
+          - TRY_CAST(RTRIM(CAST(anchor_x_1 AS TEXT)) || 'e'
+            || places_x_1 AS INT128) AS DOUBLE) / POWER(10, places_x_1),
+        v_x - CAST(anchor_x_1 AS DOUBLE)) + (CAST(anchor_x_1 AS DOUBLE) - origin_x_1)
+      ELSE v_x - origin_x_1 END AS d_x_1,
+    CASE WHEN anchor_x_2 IS NOT NULL
+      THEN COALESCE(CAST(TRY_CAST(RTRIM(CAST(stored_x_2 AS TEXT)) || 'e'
+            || places_x_2 AS INT128)
+          - TRY_CAST(RTRIM(CAST(anchor_x_2 AS TEXT)) || 'e'
+            || places_x_2 AS INT128) AS DOUBLE) / POWER(10, places_x_2),
+        value_x_2 - CAST(anchor_x_2 AS DOUBLE))
+      + (CAST(anchor_x_2 AS DOUBLE) - origin_x_2)
+      ELSE value_x_2 - origin_x_2 END AS d_x_2,
+    CASE WHEN anchor_y_2 IS NOT NULL
+      THEN COALESCE(CAST(TRY_CAST(RTRIM(CAST(stored_y_2 AS TEXT)) || 'e'
+            || places_y_2 AS INT128)
+          - TRY_CAST(RTRIM(CAST(anchor_y_2 AS TEXT)) || 'e'
+            || places_y_2 AS INT128) AS DOUBLE) / POWER(10, places_y_2),
+        value_y_2 - CAST(anchor_y_2 AS DOUBLE))
+      + (CAST(anchor_y_2 AS DOUBLE) - origin_y_2)
+      ELSE value_y_2 - origin_y_2 END AS d_y_2
   FROM inputs_2 AS r
   CROSS JOIN origins AS o
 ),
@@ -212,6 +258,7 @@ sums AS (
     CAST(COUNT(used_2) AS DOUBLE) AS size_2,
     SUM(d_x_1 * d_x_1) / COUNT(d_x_1) AS a2_x_1,
     CASE WHEN COUNT(d_x_1) = COUNT(used_1)
+      AND (MAX(ABS(d_x_1)) = 0 OR MAX(ABS(d_x_1)) > 1e-32)
       THEN -SUM(d_x_1) / COUNT(d_x_1) END AS shift_x_1,
     SUM(d_x_1 * d_x_1 * d_x_1) / COUNT(d_x_1) AS a3_x_1,
     SUM(d_x_1 * d_x_1 * d_x_1 * d_x_1) / COUNT(d_x_1) AS a4_x_1,
@@ -223,9 +270,11 @@ sums AS (
     MAX(origin_x_1) AS base_x_1,
     MAX(origin_x_2) AS base_x_2,
     CASE WHEN COUNT(d_x_2) = COUNT(used_2)
+      AND (MAX(ABS(d_x_2)) = 0 OR MAX(ABS(d_x_2)) > 1e-32)
       THEN -SUM(d_x_2) / COUNT(d_x_2) END AS shift_x_2,
     MAX(origin_y_2) AS base_y_2,
     CASE WHEN COUNT(d_y_2) = COUNT(used_2)
+      AND (MAX(ABS(d_y_2)) = 0 OR MAX(ABS(d_y_2)) > 1e-32)
       THEN -SUM(d_y_2) / COUNT(d_y_2) END AS shift_y_2,
     SUM(d_y_2 * d_y_2) / COUNT(d_y_2) AS a2_y_2,
     SUM(d_x_2 * d_y_2) / COUNT(d_x_2) AS a11_x_y_2,
@@ -598,8 +647,8 @@ terms_2 AS (
     SQRT(m2_nz) AS s_nz,
     m6_x_1 / POWER(m2_nz, 3) AS b6,
     m8_x_1 / POWER(m2_nz, 4) AS b8,
-    NULLIF(CASE WHEN ABS(mean_x_1) * 70368744177664e0 <= s THEN 0
-          ELSE mean_x_1 END, 0) AS mean_x_nz,
+    NULLIF(CASE WHEN ABS(mean_x_1) * 70368744177664e0 <= s THEN 0 ELSE mean_x_1 END,
+        0) AS mean_x_nz,
     NULLIF(CASE WHEN ABS(mean_y_2) * 70368744177664e0 <= ratio_s_y THEN 0
           ELSE mean_y_2 END, 0) AS ratio_mean_y_nz,
     SQRT(CASE WHEN m02 >= 0 THEN m02 END) AS ratio_variance_s_y,
@@ -723,8 +772,8 @@ terms_4 AS (
       - 19680 * POWER(m2_x_1, 2) / POWER(mean_x_nz, 4)
       + 7352 * m2_x_1 / POWER(mean_x_nz, 2) - 59 AS cv_variance_t3,
     -ratio_t1 / NULLIF((size_2 - 1) * POWER(ratio_mean_y_nz, 2), 0) AS ratio_term1,
-    -ratio_t2 / NULLIF((size_2 - 1) * (size_2 - 2)
-        * POWER(ratio_mean_y_nz, 3), 0) AS ratio_term2,
+    -ratio_t2 / NULLIF((size_2 - 1) * (size_2 - 2) * POWER(ratio_mean_y_nz, 3),
+        0) AS ratio_term2,
     POWER(ratio_variance_mean_x, 2) * m02 / POWER(ratio_variance_mean_y_nz, 2)
       - 2 * ratio_variance_mean_x * m11 / ratio_variance_mean_y_nz
       + m20 AS ratio_variance_t1,
@@ -833,12 +882,12 @@ terms_5 AS (
     m2_x_1 * cv_variance_t3
       / NULLIF(128 * POWER(size_1, 3) * POWER(mean_x_nz, 2), 0) AS cv_variance_term2,
     ratio_term0 + ratio_term1 + ratio_term2 AS ratio_estimate,
-    ratio_variance_t1 / NULLIF(size_2
-        * POWER(ratio_variance_mean_y_nz, 2), 0) AS ratio_variance_term0,
-    ratio_variance_t2 / NULLIF(POWER(size_2, 2)
-        * POWER(ratio_variance_mean_y_nz, 2), 0) AS ratio_variance_term1,
-    ratio_variance_t3 / NULLIF(POWER(size_2, 3)
-        * POWER(ratio_variance_mean_y_nz, 2), 0) AS ratio_variance_term2,
+    ratio_variance_t1 / NULLIF(size_2 * POWER(ratio_variance_mean_y_nz, 2),
+        0) AS ratio_variance_term0,
+    ratio_variance_t2 / NULLIF(POWER(size_2, 2) * POWER(ratio_variance_mean_y_nz, 2),
+        0) AS ratio_variance_term1,
+    ratio_variance_t3 / NULLIF(POWER(size_2, 3) * POWER(ratio_variance_mean_y_nz, 2),
+        0) AS ratio_variance_term2,
     -corr_t1 / NULLIF(8 * (size_2 - 1), 0) AS corr_term1,
     -corr_t2 / NULLIF(128 * (size_2 - 1) * (size_2 - 2), 0) AS corr_term2,
     POWER(corr_variance_b11, 2) * corr_variance_b04

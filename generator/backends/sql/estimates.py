@@ -46,7 +46,8 @@ class Estimates:
         self._names, self._several = Names(["n"]), len(functions) > 1
         kernels = [(f.cases[0], kernel(f, f.cases[0])) for f in functions]
         self.inputs = Inputs(kernels, table, writer, self._names)
-        self.formulas = Values(self._names)
+        spans = self.inputs.moments.spans if writer.dialect.raises else None
+        self.formulas = Values(self._names, spans)
         self.renamed: dict[str, str] = {}
         self._owners: dict[Name, str] = {}
         self.results: dict[str, Node] = {}

@@ -1,7 +1,9 @@
 """What the kernels load, as values of a query: sizes, moments and parameters."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 
 from ...codegen.kernel import Kernel
 from ...codegen.plan import Case
@@ -10,15 +12,28 @@ from ...codegen.units import Units
 from ...errors import LowbiasError
 from ...language.queries import row_variables
 from ...language.table_options import TableOptions
-from ...language.tree import Name, Node, Variable, apply, number
+from ...language.tree import (
+    Name,
+    Node,
+    Number,
+    Parameter,
+    Variable,
+    apply,
+    children,
+    number,
+    operator_of,
+)
 from ...utilities import limits
-from .moments import Feature, Moments
+from .features import Feature
+from .moments import Moments
+from .overflow import POPULATION, SIZE
 from .printer import Sql
-from .rows import Rows, Subset
+from .rows import Rows, Subset, numeric
 from .steps import word
 from .text import Writer
 
 _VAST = 10**300
+_STEEP = 10**24  # a factor that could take a moment out of range
 
 
 @dataclass(frozen=True)
@@ -36,6 +51,28 @@ def subsets_of(case: Case) -> list[Subset]:
     return [Subset.of([case.columns[v] for v in own]) for own in case.target.samples]
 
 
+def _linear(tree: Node) -> tuple[Node, Fraction]:
+    """Return the variable in which an expression is linear, and its slope, or else 0."""
+    op, args = operator_of(tree), children(tree)
+    varying = [arg for arg in args if row_variables(arg)]
+    if op not in ("+", "*", "neg") or len(varying) != 1:
+        return tree, Fraction(isinstance(tree, Variable))
+    variable, slope = _linear(varying[0])
+    for arg in (arg for arg in args if arg is not varying[0]):
+        inner = children(arg)[0] if operator_of(arg) in ("neg", "inv") else arg
+        if op == "*" and isinstance(inner, Number) and inner.value:
+            slope *= {"neg": -inner.value, "inv": 1 / inner.value}.get(
+                operator_of(arg), inner.value
+            )
+        elif (
+            op == "*"
+            or operator_of(arg) == "inv"
+            or not isinstance(inner, (Number, Parameter))
+        ):
+            return tree, Fraction(0)
+    return variable, -slope if op == "neg" else slope
+
+
 class Inputs:
     """Estimators that use the same rows share their `samples` and `features`."""
 
@@ -47,7 +84,8 @@ class Inputs:
         names: Names,
     ) -> None:
         self._table, self._dialect = table, writer.dialect
-        self.rows, self.moments = Rows(table, writer, names), Moments(names)
+        self.rows = Rows(table, writer, names)
+        self.moments = Moments(names, self._dialect.raises)
         self.features: dict[tuple[Subset, Node], Feature] = {}
         subsets = dict.fromkeys(own for case, _ in kernels for own in subsets_of(case))
         self.samples = {
@@ -73,7 +111,12 @@ class Inputs:
     def _sample(self, subset: Subset, suffix: str) -> Sample:
         used = self.rows.used(subset, suffix)
         count = f"CAST(COUNT({used.name}) AS DOUBLE PRECISION)"
+        if subset.label is not None and not isinstance(subset.label, str):
+            spelling = self.rows.reader.spelling(str(self._table.samples_by))
+            label = f"(CASE WHEN {used.name} = 1 THEN {spelling.name} END)"
+            count = f"CASE WHEN MIN{label} = MAX{label} THEN {count} END"
         n = self.moments.aggregate(f"size{suffix}", count)
+        self.moments.spans[n] = SIZE
         return Sample(subset, used, n, suffix)
 
     def load(self, case: Case, kernel: Kernel, units: Units, load: Load) -> Node:
@@ -92,38 +135,57 @@ class Inputs:
                 f"it needs a moment of order {sum(load.key)}, which is past the limit of "
                 f"{limits.SQL_MOMENT_ORDER} for SQL"
             )
-        features = kernel.samples[load.sample].features.items()
-        orders = {
-            self._feature(case, sample, symbol, tree, units.decades): k
-            for (symbol, tree), k in zip(features, load.key)
-            if k
-        }
+        orders: Counter[Feature] = Counter()
+        factor = Fraction(1)
+        for (symbol, tree), k in zip(
+            kernel.samples[load.sample].features.items(), load.key
+        ):
+            if not k:
+                continue
+            # The column's own deviations can be exact, as those of 2*x + 1 cannot.
+            column, slope = _linear(tree)
+            if load.what == "central" and 1 / _STEEP < abs(slope) ** k < _STEEP:
+                tree, factor = column, factor * slope**k
+            orders[
+                self._feature(case, sample, symbol, tree, units.decades, load.what)
+            ] += k
         if load.what == "mean":
             return self.moments.mean(*orders)
-        return self.moments.central(orders)
+        scaled = [number(factor)] * (factor != 1)
+        return apply("*", *scaled, self.moments.central(orders))
 
     def _feature(
-        self, case: Case, sample: Sample, symbol: str, tree: Node, decades: int
+        self,
+        case: Case,
+        sample: Sample,
+        symbol: str,
+        tree: Node,
+        decades: int,
+        what: str,
     ) -> Feature:
         subset = sample.subset
+        column = case.columns[tree.name] if isinstance(tree, Variable) else None
+        # It is NULL by itself outside the subset, if it reads all that decides that.
+        read = {case.columns[v.name].name for v in row_variables(tree)}
+        used = (
+            None
+            if subset.label is None and read >= set(subset.columns)
+            else sample.used
+        )
         if (subset, tree) not in self.features:
-            column = case.columns[tree.name] if isinstance(tree, Variable) else None
             short = word(column.name).replace("_", "") if column else symbol
             tag = f"_{self._tags[subset].fresh(short)}" * self._tagged
-            # It is NULL by itself outside the subset, if it reads all that decides that.
-            read = {case.columns[v.name].name for v in row_variables(tree)}
-            own = subset.label is None and read >= set(subset.columns)
             value = self.rows.feature(
-                f"value{tag}{sample.suffix}",
-                tree,
-                case.columns,
-                None if own else sample.used,
+                f"value{tag}{sample.suffix}", tree, case.columns, used
             )
             count = f"COUNT({sample.used.name})"
             self.features[subset, tree] = Feature(
-                value, tag, sample.suffix, count, bool(column), decades
+                value, tag, sample.suffix, count, decades, self._dialect
             )
         feature = self.features[subset, tree]
+        if what == "central" and (name := numeric(tree, case.columns)):
+            stored = self.rows.reader.stored(name)
+            feature.stored = self.rows.within(feature.name("stored"), stored, used)
         feature.decades = min(feature.decades, decades)
         return feature
 
@@ -137,7 +199,9 @@ class Inputs:
         whole = f"({N.name} > 1e15 OR {N.name} = FLOOR({N.name}))"
         within = f"{N.name} BETWEEN {sample.n.name} AND {self._dialect.infinity}"
         checked = Sql(f"CASE WHEN {within} AND {whole} THEN {N.name} END")
-        return self.moments.values.named(hint, checked)
+        name = self.moments.values.named(hint, checked)
+        self.moments.spans[name] = POPULATION
+        return name
 
     def parameter(self, name: str) -> Name:
         """Return a parameter, or NULL if the rows of a group differ on it."""

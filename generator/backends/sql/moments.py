@@ -5,65 +5,26 @@ deviations from it, the first power among them, by which the binomial shift corr
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from itertools import product
 from math import comb, prod
 
 from ...codegen.program import Names
-from ...language.tree import Name, Node, apply, number
-from .printer import Sql
-from .rows import EXACT
+from ...language.tree import (
+    Name,
+    Node,
+    Number,
+    apply,
+    children,
+    number,
+    operator_of,
+    rewritten,
+)
+from .features import TINY, Feature
+from .overflow import EVEN_MOMENT, MOMENT, Span
+from .printer import Sql, using
 from .steps import Values
 
 _SHORT_POWER = 8  # up to which a product is quicker than POWER, and no harder to read
-
-
-@dataclass(eq=False)
-class Feature:
-    """A value of each row, which has moments in the rows that `count` counts.
-
-    Its `tag` and the `suffix` of its subset end the names of what comes of it. Its spread,
-    and its size if it `has_mean`, must be within `decades` powers of ten of 1.
-    """
-
-    value: Name
-    tag: str
-    suffix: str
-    count: str
-    is_column: bool
-    decades: int
-    has_mean: bool = False
-    has_spread: bool = False
-
-    def name(self, start: str) -> str:
-        return start + self.tag + self.suffix
-
-    def extremes(self, over: str) -> list[str]:
-        """Return the items of the first pass, with `over` after each aggregate."""
-        of = f"({self.value.name}){over}"
-        return [
-            f"MIN{of} AS {self.name('low')}",
-            f"MAX{of} AS {self.name('high')}",
-            f"SUM{of} / COUNT{of} AS {self.name('centre')}",
-        ]
-
-    def origin(self) -> str:
-        """Return the item that holds a rounded mean between the extremes, or has none."""
-        low, high, centre = map(self.name, ("low", "high", "centre"))
-        span = f"BETWEEN 1e-{self.decades} AND 1e{self.decades}"
-        spread, size = f"{high} - {low}", f"GREATEST(-{low}, {high})"
-        tests = [f"({spread} = 0 OR {spread} {span})"]
-        if self.has_mean:
-            tests.append(f"({size} = 0 OR {size} {span})")
-        if self.has_spread and self.is_column:  # which may have had long integers
-            tests.append(f"({size} < {EXACT} OR {spread} > {size} / 1e6)")
-        clamped = f"GREATEST({low}, LEAST({centre}, {high}))"
-        return f"CASE WHEN {' AND '.join(tests)} THEN {clamped} END AS {self.name('origin')}"
-
-    def deviation(self) -> str:
-        """Return the item of the second pass that is each row's distance from the origin."""
-        return f"{self.value.name} - {self.name('origin')} AS {self.name('d')}"
-
 
 Orders = Mapping[Feature, int]
 
@@ -71,10 +32,14 @@ Orders = Mapping[Feature, int]
 class Moments:
     """`sums` names the aggregates of the second pass, and `values` what comes of them.
 
-    The names in `unsigned` are never negative.
+    The names in `unsigned` are never negative, and `spans` bounds some. For an engine that
+    `raises` errors, what would underflow is dropped.
     """
 
-    def __init__(self, names: Names) -> None:
+    def __init__(self, names: Names, raises: bool) -> None:
+        self._raises = raises
+        self._shifts: dict[Feature, Name] = {}
+        self.spans: dict[Node, Span] = {}
         self.sums, self.values = Values(names), Values(names)
         self.unsigned: set[Node] = set()
 
@@ -87,13 +52,13 @@ class Moments:
         feature.has_mean = True
         origin = self.aggregate(feature.name("base"), f"MAX({feature.name('origin')})")
         value = apply("+", origin, apply("neg", self._shift(feature)))
-        return self.values.named(feature.name("mean"), value)
+        name = self.values.named(feature.name("mean"), value)
+        self.spans[name] = MOMENT
+        return name
 
     def central(self, orders: Orders) -> Name:
         """Return a central moment, as a polynomial in the origins' errors."""
         features, terms = list(orders), {}
-        for feature in features:
-            feature.has_spread = True
         for kept in product(*(range(k + 1) for k in orders.values())):
             if sum(kept) > 1:
                 weight = prod(map(comb, orders.values(), kept))
@@ -102,17 +67,33 @@ class Moments:
         # Those with a first power or none are all multiples of one product.
         terms[tuple(orders.values())] = _times(1 - sum(orders.values()))
         shifts = list(map(self._shift, features))
-        name = self.values.named(_named("m", orders), _horner(terms, shifts))
-        if not any(k % 2 for k in orders.values()):
+        value = _horner(terms, shifts)
+        if self._raises:
+            dusts = {
+                shift: self._dust(feature, shift)
+                for feature, shift in zip(features, shifts)
+            }
+            value = rewritten(value, lambda node: _dusted(node, dusts))
+        name = self.values.named(_named("m", orders), value)
+        if even := not any(k % 2 for k in orders.values()):
             self.unsigned.add(name)
+        self.spans[name] = EVEN_MOMENT if even and not features[1:] else MOMENT
         return name
+
+    def _dust(self, feature: Feature, shift: Name) -> Name:
+        """Return a number that, added and taken away, rounds a factor too small for a shift."""
+        text = f"1e-290 / LEAST(ABS({shift.name}) + 1e-{TINY}, 1)"
+        return self.values.named(feature.name("dust"), using(text, shift))
 
     def _shift(self, feature: Feature) -> Name:
         """Return the origin less the mean, or NULL if a row has no value."""
-        d = feature.name("d")
-        complete = f"COUNT({d}) = {feature.count}"
-        text = f"CASE WHEN {complete} THEN -SUM({d}) / COUNT({d}) END"
-        return self.aggregate(feature.name("shift"), text)
+        if feature not in self._shifts:
+            self._shifts[feature] = self.aggregate(
+                feature.name("shift"), feature.shift()
+            )
+        name = self._shifts[feature]
+        self.sums.defined[name] = Sql(feature.shift())  # a later use may ask more of it
+        return name
 
     def _about_origin(self, features: list[Feature], powers: tuple[int, ...]) -> Name:
         orders = {feature: k for feature, k in zip(features, powers) if k}
@@ -121,8 +102,33 @@ class Moments:
             for feature, k in orders.items()
             for d in [feature.name("d")]
         ]
-        text = f"SUM({' * '.join(factors)}) / COUNT({next(iter(orders)).name('d')})"
-        return self.aggregate(_named("a", orders), text)
+        term, d = " * ".join(factors), next(iter(orders)).name("d")
+        count = f"COUNT({d})"
+        if self._raises:
+            tiny = f"ABS({d}) < 1e-{TINY // sum(powers)}"
+            if len(orders) > 1:
+                depths = (f"{k} * " * (k > 1) + f.depth() for f, k in orders.items())
+                tiny, count = f"{' + '.join(depths)} > {TINY}", f"NULLIF({count}, 0)"
+            term = f"CASE WHEN {tiny} THEN 0 ELSE {term} END"
+        return self.aggregate(_named("a", orders), f"SUM({term}) / {count}")
+
+
+def _dusted(node: Node, dusts: Mapping[Name, Name]) -> Node:
+    """Return a product whose every step is 0, or too large to underflow."""
+    if operator_of(node) != "*":
+        return node
+    found, *factors = children(node)
+    for factor in factors:
+        if (
+            isinstance(factor, Name)
+            and factor in dusts
+            and not isinstance(found, Number)
+        ):
+            terms = children(found) if operator_of(found) == "+" else (found,)
+            found = apply("+", *terms, dusts[factor], apply("neg", dusts[factor]))
+        earlier = children(found) if operator_of(found) == "*" else (found,)
+        found = apply("*", *earlier, factor)
+    return found
 
 
 def _named(letter: str, orders: Orders) -> str:

@@ -8,13 +8,15 @@ Besides a program's operations, these are printed:
     valid(c, v)   v if the condition c holds, and otherwise NULL
     all(c, ...)   conditions that all hold
     any(c, ...)   conditions of which one holds
-    over F(v)     the aggregate F of v
+    over F(v)     the engine's own function F of v, with no guard
     double(v)     v as a double
+    sql T(v, ...) the text T, which uses these values
 """
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 
 from ...codegen.units import check_double
@@ -55,6 +57,11 @@ _DOMAINS = {
     "atanh": "ABS({0}) < 1",
     "exp": "{0} < 709.78",
 }
+# Where that raises errors, no value may be so large that a sum of a few could overflow.
+_RAISING = {
+    "exp": "{0} < 690",
+    **dict.fromkeys(["sinh", "cosh"], "ABS({0}) NOT BETWEEN 690 AND 711"),
+}
 _SPELLINGS = {"==": "=", "!=": "<>", "log": "LN", "min": "LEAST", "max": "GREATEST"}
 _SMALLEST_EXPONENT = -745  # PostgreSQL raises an error where exp() underflows
 _SNAP = 2**46
@@ -68,11 +75,16 @@ class Sql(Node):
     text: str
 
 
+def using(text: str, *values: Node) -> Node:
+    """Return portable SQL that needs no brackets, and has the names in these values."""
+    return apply(f"sql {text}", *values)
+
+
 def repeats(node: Apply) -> bool:
     """Say whether an operation prints its arguments more than once."""
     if node.op == "**":
         return whole_number(node.args[1]) is None
-    return node.op in (*_DOMAINS, "power", "snap", "min", "max")
+    return node.op in (*_DOMAINS, *_RAISING, "power", "snap", "min", "max")
 
 
 def literal(value: float, dialect: Dialect) -> str:
@@ -120,6 +132,8 @@ class SqlPrinter(Printer):
         if value.denominator == 1 and value < 2**31:
             return str(value), ATOM
         if decimal(value) or max(value.numerator, value.denominator) >= 2**53:
+            if self._dialect.misreads and (exact := _exact_form(float(value))):
+                return exact, PRODUCT
             text = repr(float(value)).replace("e+", "e")
             if len(text) > _SHORT and "e" not in text:
                 text = text.removesuffix(".0") + "e0"
@@ -155,7 +169,8 @@ class SqlPrinter(Printer):
 
     def power(self, base: Node, exponent: Node) -> Printed:
         b, e = self(base, SUM), self(exponent, SUM)
-        if whole_number(exponent) is not None:
+        positive = isinstance(base, Number) and base.value > 0
+        if positive or whole_number(exponent) is not None:
             return f"POWER({self.double(base)}, {e})", ATOM
         if not isinstance(exponent, Number):
             domain = f"{b} > 0 OR {e} > 0 AND {b} = 0 OR {e} = FLOOR({e}) AND {b} < 0"
@@ -194,8 +209,10 @@ class SqlPrinter(Printer):
         match name, args:
             case "double", (value,):
                 return f"CAST({self(value)} AS DOUBLE PRECISION)", ATOM
-            case _, (value,) if name.startswith("over "):
-                return f"{name.removeprefix('over ')}({self(value)})", ATOM
+            case _ if name.startswith("over "):
+                return super().call(name.removeprefix("over "), args)
+            case _ if name.startswith("sql "):
+                return name.removeprefix("sql "), ATOM
             case "valid", (test, value):
                 return f"CASE WHEN {self.test(test)} THEN {self(value)} END", ATOM
             case "where", (test, *values):
@@ -217,14 +234,32 @@ class SqlPrinter(Printer):
 
     def _function(self, name: str, argument: Node) -> str:
         text, value = self.double(argument), self(argument, SUM)
-        if name in _DOMAINS and not (name == "sqrt" and self._is_unsigned(argument)):
-            text = f"CASE WHEN {_DOMAINS[name].format(value)} THEN {text} END"
+        domains = _DOMAINS | _RAISING if self._dialect.raises else _DOMAINS
+        if name in domains and not (name == "sqrt" and self._is_unsigned(argument)):
+            text = f"CASE WHEN {domains[name].format(value)} THEN {text} END"
         if name == "log2":
             return self._dialect.log2.format(text)
         text = f"{_SPELLINGS.get(name, name.upper())}({text})"
         if name == "exp":
             return f"CASE WHEN {value} < {_SMALLEST_EXPONENT} THEN 0 ELSE {text} END"
         return text
+
+
+def _exact_form(value: float) -> str | None:
+    """Return arithmetic that gives a double, if a careless reader may miss its decimal.
+
+    Such a reader scales the digits by a power of ten, and rounds more than once.
+    """
+    _, figures, power = Decimal(repr(value)).normalize().as_tuple()
+    digits = int("".join(map(str, figures)))
+    if digits < 2**53 and abs(int(power)) <= 22:  # both are doubles
+        error = abs(Fraction(repr(value)) - Fraction(value))
+        spacing = math.ulp(math.nextafter(value, 0))
+        if error < Fraction(31, 64) * Fraction(spacing):
+            return None
+        return f"{digits} {'/' if int(power) < 0 else '*'} 1e{abs(int(power))}"
+    fraction, exponent = math.frexp(value)
+    return f"{int(fraction * 2**53)} * POWER(2, {exponent - 53})"
 
 
 def _is_double(node: Node) -> bool:

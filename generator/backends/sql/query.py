@@ -14,7 +14,7 @@ from ...language.tree import Name, Node
 from .dialects import dialect_named
 from .estimates import Estimates
 from .printer import SqlPrinter
-from .rows import TABLE
+from .reading import TABLE
 from .steps import Step, Values
 from .text import Writer
 from .trials import ABOUT
@@ -23,11 +23,13 @@ _COMMENT = 85
 
 _INPUTS = "The rows as doubles. Those that have all of a target's columns are used."
 _RANGES = "The first pass."
-_ORIGINS = (
-    "An origin near each mean, or NULL if doubles would lack the range or digits."
+_ORIGINS = "An origin near each mean, or NULL if doubles would lack the range."
+_ANCHORS = (
+    "\n-- Close values that doubles would round are measured from an anchor, exactly."
 )
 _DEVIATIONS = "Powers of these lose no digits to a large mean."
 _SUMS = "The second pass: moments about the origin, which is off the mean by the shift."
+_DEPTHS = "A product of deviations that would underflow is left out of its sum."
 _MOMENTS = "Moments about the mean, with divisor n."
 _TERMS = "The formulas. A step can use only what an earlier one has named."
 
@@ -45,6 +47,8 @@ class Query:
         self._groups = tuple(name.name for name in inputs.rows.groups)
         self._grouping = f"GROUP BY {', '.join(self._groups)}" * bool(self._groups)
         self._kept = "MATERIALIZED" * self._dialect.pastes
+        # Unlike keeping a step, this copies no rows.
+        self._fence = "OFFSET 0" * self._dialect.raises
         self._print = SqlPrinter(
             self._dialect,
             {**inputs.rows.values.defined, **estimates.formulas.defined},
@@ -114,7 +118,8 @@ class Query:
         source = f"{self._writer.translated(table)} AS {TABLE}"
         layers = values.layers(values.defined)
         first, *others = self._layered("inputs", _INPUTS, layers, source)
-        *early, last = replace(first, items=first.items[1:]), *others
+        steps = replace(first, items=first.items[1:]), *others
+        *early, last = (replace(step, ending=self._fence) for step in steps)
         # Reading them twice is quicker than keeping a copy.
         return [*early, replace(last, hint="NOT MATERIALIZED" * self._dialect.hints)]
 
@@ -133,15 +138,23 @@ class Query:
             ending = f"WINDOW w AS (PARTITION BY {', '.join(self._groups)})"
         extremes = [item for own in features for item in own.extremes(over)]
         ranges = self._step("ranges", _RANGES, [*carried, *extremes], rows, ending)
-        items = [*carried, *(own.origin() for own in features)]
-        origins = self._step("origins", _ORIGINS, items, ranges.name)
+        # A deviation needs the extremes, where errors are raised.
+        kept = ["*"] if self._dialect.raises else carried
+        items = [*kept, *(item for feature in features for item in feature.origins())]
+        about = _ORIGINS + _ANCHORS * any(feature.stored for feature in features)
+        origins = self._step("origins", about, items, ranges.name)
         yield from (ranges, replace(origins, hint=self._kept))
         source = origins.name
         if not windows:
             carried = ["r.*", *(own.name("origin") for own in features if own.has_mean)]
             source = self._joined(rows, origins.name)
         items = [*carried, *(own.deviation() for own in features)]
-        yield self._step("deviations", _DEVIATIONS, items, source)
+        deviations = self._step("deviations", _DEVIATIONS, items, source, self._fence)
+        yield deviations
+        if items := [feature.depth_item() for feature in features if feature.has_depth]:
+            yield self._step(
+                "depths", _DEPTHS, ["*", *items], deviations.name, self._fence
+            )
 
     def _joined(self, rows: str, origins: str) -> str:
         tests = [f"r.{own} IS NOT DISTINCT FROM o.{own}" for own in self._groups]

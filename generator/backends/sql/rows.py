@@ -4,26 +4,30 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ...codegen.program import Names
-from ...codegen.rows import row_decades, threshold
+from ...codegen.rows import magnifies_underflow, row_decades, threshold
 from ...errors import LowbiasError
-from ...language.options import brief
+from ...language.queries import row_variables
 from ...language.table_options import Given, TableOptions
 from ...language.tables import Column, Label, shown
 from ...language.tree import (
+    COMPARISONS,
     Apply,
     Name,
     Node,
+    Number,
     Parameter,
     Variable,
     apply,
+    children,
     number,
+    operator_of,
 )
-from .printer import FINITE, Sql, SqlPrinter, literal
+from .printer import Sql, literal, using
+from .reading import Reader
 from .steps import Values, word
 from .text import Writer
 
-TABLE = "t"
-EXACT = "9007199254740992"  # 2^53, from where a double would round an integer
+_OFFSET = 10_000  # a shorter constant cancels too few digits to matter
 
 # A parameter with a value, the place of a sample whose population size is a number, a
 # comparison with text, or the column of ones.
@@ -49,61 +53,59 @@ class Rows:
     """
 
     def __init__(self, table: TableOptions, writer: Writer, names: Names) -> None:
-        self._table, self._writer, self._dialect = table, writer, writer.dialect
-        self.values = Values(names)
+        self._table, self._dialect = table, writer.dialect
+        self.values = Values(names, {} if self._dialect.raises else None, of_rows=True)
+        self.reader = reader = Reader(writer, self.values)
         self.fixed: dict[Fixed, Name] = {}
-        self.columns: dict[str, str] = {}
+        self.columns = reader.columns
         self.labels: list[Label] = []
-        self.groups = [self._read(f"by_{word(c)}", self._column(c)) for c in table.by]
-
-    def _column(self, name: str) -> str:
-        """Qualify it, or SQLite would take a name that it does not know for text."""
-        other = self.columns.setdefault(self._dialect.folded(name), name)
-        if other != name:
-            raise LowbiasError(
-                f"{self._dialect.title} takes {brief(other)} and {brief(name)} for the "
-                "same column"
-            )
-        return f"{TABLE}.{self._writer.name(name)}"
-
-    def _read(self, hint: str, text: str) -> Name:
-        return self.values.named(hint, Sql(text))
+        self.groups = [
+            self.values.fresh(f"by_{word(name)}", Sql(reader.column(name)))
+            for name in table.by
+        ]
 
     def used(self, subset: Subset, suffix: str) -> Name:
         """Return what is 1 in the rows of a subset, and NULL in the others."""
-        tests = [f"{self._column(name)} IS NOT NULL" for name in subset.columns]
-        if subset.label is not None:
-            tests.insert(0, self._has_label(subset.label))
-        test = " AND ".join(tests) or "TRUE"
-        return self._read(f"used{suffix}", f"CASE WHEN {test} THEN 1 END")
+        reader, label = self.reader, subset.label
+        tests: list[str] = []
+        names: list[Name] = []
+        present = list(map(reader.column, subset.columns))
+        if label is not None:
+            self._note_label(label)
+        if isinstance(label, str):
+            tests.append(reader.has_text(str(self._table.samples_by), label))
+        elif label is not None:  # that takes a step, after which the table is gone
+            test, names = reader.has_number(str(self._table.samples_by), label)
+            tests.append(test)
+            stored = list(map(reader.stored, subset.columns))
+            present, names = [name.name for name in stored], [*names, *stored]
+        tests += [f"{column} IS NOT NULL" for column in present]
+        text = f"CASE WHEN {' AND '.join(tests) or 'TRUE'} THEN 1 END"
+        return self.values.named(f"used{suffix}", using(text, *names))
 
-    def _has_label(self, label: Label) -> str:
+    def _note_label(self, label: Label) -> None:
         self.labels.append(label)
         if isinstance(self.labels[0], str) != isinstance(label, str):
             raise LowbiasError(
                 f"the labels {shown(self.labels[0])} and {shown(label)} cannot be in one "
                 "column of SQL: write all as text, or all as numbers"
             )
-        column = self._column(str(self._table.samples_by))
-        if isinstance(label, str):
-            return self._has_text(column, label)
-        return f"{column} = {SqlPrinter(self._dialect)(number(label))}"
-
-    def _has_text(self, column: str, text: str) -> str:
-        return f"CAST({column} AS TEXT) = {self._writer.string(text)}"
 
     def population(self, sample: int, given: Given) -> Name:
         """Return the population size of the sample in this place."""
         if isinstance(given, str):
-            number = self._dialect.number.format(self._column(given))
-            return self._read(f"v_{word(given)}", number)
+            return self.reader.double(given)
         return self._constant(sample, "given_population", given)
 
+    def given(self, parameter: str) -> Given:
+        """Return a parameter's number or column, by default the column of its name."""
+        return self._table.parameters.get(parameter, parameter)
+
     def parameter(self, name: str) -> Name:
-        """Return a parameter, which is by default the column of its name."""
-        given, hint = self._table.parameters.get(name, name), f"given_{word(name)}"
+        """Return a parameter as each row has it."""
+        given, hint = self.given(name), f"given_{word(name)}"
         if isinstance(given, str):
-            return self._read(hint, self._operand(given, None, written=True))
+            return self.reader.written(given, hint)
         return self._constant(name, hint, given)
 
     def _constant(self, key: Fixed, hint: str, value: float) -> Name:
@@ -116,58 +118,110 @@ class Rows:
         self, hint: str, tree: Node, columns: Mapping[str, Column], used: Name | None
     ) -> Name:
         """Return an expression of one row, which is NULL where a given `used` is."""
-        decades = row_decades(tree, always=self._dialect.raises)
+        if self.values.guards:
+            self.values.guards.forgiving = not magnifies_underflow(tree)
+        reading = _Expression(self, columns, row_decades(tree))
+        # The least and greatest values of a column alone will tell of any that is wrong.
+        name = numeric(tree, columns)
+        value = self.reader.double(name) if name else reading.value(tree)
+        return self.within(hint, value, used)
 
-        def read(node: Node, written: bool = False) -> Node:
-            if isinstance(node, Variable):
-                return self._variable(
-                    columns[node.name], node is tree, decades, written
-                )
-            if isinstance(node, Parameter):
-                return self.parameter(node.name)
-            if not isinstance(node, Apply):
-                return node
-            found = threshold(node.op, node.args)
-            written |= bool(found and isinstance(found.source, Variable))
-            return Apply(node.op, tuple(read(own, written) for own in node.args))
-
-        value = read(tree)
+    def within(self, hint: str, value: Node, used: Name | None) -> Name:
+        """Return a value that is NULL where a given `used` is."""
         if used:
             value = apply("valid", apply("==", used, number(1)), value)
-        return self.values.named(hint, value)
+        return self.values.named(hint, value, outermost=True)
 
-    def _variable(
-        self, own: Column, alone: bool, decades: int | None, written: bool
-    ) -> Node:
-        if not own.name:
+    def variable(self, column: Column, decades: int | None) -> Name:
+        """Return a variable for arithmetic."""
+        if not column.name:
             return self._constant(Column(""), "one", 1)
-        name = word(own.name)
-        if own.text is not None:
-            test = self._has_text(self._column(own.name), own.text)
-            flag = f"CAST(CAST({test} AS INT) AS DOUBLE PRECISION)"
-            key, hint = Column(own.name, own.text), f"is_{name}_{word(own.text)}"
-            return self.fixed.setdefault(key, self._read(hint, flag))
-        if alone:  # its least and greatest values will tell of any that is wrong
-            return self._read(
-                f"v_{name}", self._dialect.number.format(self._column(own.name))
-            )
-        hint = f"{'written' if written else 'checked'}_{name}"
-        return self._read(hint, self._operand(own.name, decades, written))
+        if column.text is None:
+            return self.reader.checked(column.name, decades)
+        test = self.reader.has_text(column.name, column.text)
+        flag = Sql(f"CAST(CAST({test} AS INT) AS DOUBLE PRECISION)")
+        name = self.values.named(f"is_{word(column.name)}_{word(column.text)}", flag)
+        return self.fixed.setdefault(Column(column.name, column.text), name)
 
-    def _operand(self, name: str, decades: int | None, written: bool) -> str:
-        """Read a column for arithmetic, with NULL for what doubles would get wrong.
 
-        A short float that is `written` is read as its decimal, so that 0.1 is on 0.1.
-        """
-        column, dialect = self._column(name), self._dialect
-        value, kind = dialect.number.format(column), dialect.type_of.format(column)
-        size = f"ABS(CAST({column} AS DOUBLE PRECISION))"
-        floats = ", ".join(map(self._writer.string, dialect.floats))
-        test = f"{size} < {EXACT} OR {kind} IN ({floats}) AND {size} < {FINITE}"
-        if decades:
-            test = f"({test}) AND ({size} = 0 OR {size} BETWEEN 1e-{decades} AND 1e{decades})"
-        if written and len(dialect.floats) > 1:
-            short = f"{kind} = {self._writer.string(dialect.floats[0])}"
-            decimal = f"CAST(CAST({column} AS TEXT) AS DOUBLE PRECISION)"
-            value = f"CASE WHEN {short} THEN {decimal} ELSE {value} END"
-        return f"CASE WHEN {test} THEN {value} END"
+@dataclass(frozen=True)
+class _Expression:
+    """An expression of one row. It is in doubles, but for comparisons and differences."""
+
+    rows: Rows
+    columns: Mapping[str, Column]
+    decades: int | None
+
+    def value(self, node: Node) -> Node:
+        """Return a part of it in the names of a query."""
+        if isinstance(node, Variable):
+            return self.rows.variable(self.columns[node.name], self.decades)
+        if isinstance(node, Parameter):
+            return self.rows.parameter(node.name)
+        if not isinstance(node, Apply):
+            return node
+        if node.op in COMPARISONS and (test := self._comparison(node)):
+            return test
+        if node.op == "+" and not node.args[2:]:
+            for first, second in node.args, node.args[::-1]:
+                if exact := self._difference(first, _negative(second)):
+                    return exact
+        return Apply(node.op, tuple(map(self.value, node.args)))
+
+    def _difference(self, first: Node, second: Node) -> Node | None:
+        """Return a column less another or less an offset, whose leading digits may cancel."""
+        reader = self.rows.reader
+        a, b = numeric(first, self.columns), numeric(second, self.columns)
+        if a and b:
+            plain = apply("+", self.value(first), apply("neg", self.value(second)))
+            return reader.difference(a, b, plain)
+        if a and isinstance(second, Number) and abs(second.value.numerator) >= _OFFSET:
+            far = reader.checked(a, self.decades)
+            return reader.less(a, second, reader.double(a), far)
+        return None
+
+    def _comparison(self, node: Apply) -> Node | None:
+        """Return a comparison of a column, which only its type can decide at a tie."""
+        found, reader = threshold(node.op, node.args), self.rows.reader
+        if not all(numeric(v, self.columns) for v in row_variables(node)):
+            return None
+        if found and isinstance(found.source, Variable):
+            excess = self._excess(found.value, self.value(found.constant))
+            name = numeric(found.value, self.columns)
+            if name and isinstance(found.constant, Parameter):
+                given = self.rows.given(found.constant.name)
+                if isinstance(given, str):
+                    excess = reader.difference(name, given, excess)
+            return apply(found.op, excess, number(0))
+        a, b = names = [numeric(arg, self.columns) for arg in node.args]
+        if not all(n or isinstance(arg, Number) for n, arg in zip(names, node.args)):
+            return None
+        u, v = (reader.finite(n) if n else arg for n, arg in zip(names, node.args))
+        if a and b:
+            u, v = reader.difference(a, b, apply("+", u, apply("neg", v))), number(0)
+        return apply(node.op, u, v)
+
+    def _excess(self, value: Node, constant: Node) -> Node:
+        """Return what has the sign of a column, its size or an extreme, less a constant."""
+        op, args = operator_of(value), children(value)
+        if name := numeric(value, self.columns):
+            return self.rows.reader.excess(name, constant)
+        if not row_variables(value):
+            return apply("+", self.value(value), _negative(constant))
+        if op == "neg":
+            return apply("neg", self._excess(args[0], _negative(constant)))
+        if op == "abs":
+            op, args = "max", (*args, apply("neg", *args))
+        return apply(op, *(self._excess(arg, constant) for arg in args))
+
+
+def numeric(node: Node, columns: Mapping[str, Column]) -> str:
+    """Return the column of the table whose numbers a node is, or else ""."""
+    column = columns[node.name] if isinstance(node, Variable) else Column("")
+    return column.name if column.text is None else ""
+
+
+def _negative(node: Node) -> Node:
+    if operator_of(node) == "neg":
+        return children(node)[0]
+    return number(-node.value) if isinstance(node, Number) else apply("neg", node)

@@ -15,6 +15,7 @@ from ...language.tree import (
     walk,
 )
 from ...utilities.text import stem
+from .overflow import Guards, Span
 from .printer import repeats
 
 _DEEPEST = 12  # operations within one another; parsers have short stacks
@@ -40,19 +41,32 @@ def word(name: str) -> str:
 
 
 class Values:
-    """Gives each distinct value one name, and its parts too where SQL needs that."""
+    """Gives each distinct value one name, and its parts too where SQL needs that.
 
-    def __init__(self, names: Names) -> None:
+    Given the `spans` of some values, it has `guards` against overflow and underflow.
+    """
+
+    def __init__(
+        self, names: Names, spans: dict[Node, Span] | None = None, of_rows: bool = False
+    ) -> None:
         self.names = names
+        self.guards = None if spans is None else Guards(self.named, spans, of_rows)
         self.defined: dict[Name, Node] = {}
         self._known: dict[Node, Name] = {}
 
-    def named(self, hint: str, value: Node) -> Name:
-        """Return the name of a value, which is like `hint` if the value is new."""
+    def named(self, hint: str, value: Node, outermost: bool = False) -> Name:
+        """Return the name of a value, which is like `hint` if the value is new.
+
+        An `outermost` value of a row is a factor of no other.
+        """
         if isinstance(value, Name):
             return value
         if value not in self._known:
-            self._known[value] = self.fresh(hint, self._shallow(hint, value)[0])
+            plain, _ = self._shallow(hint, value)
+            safe = self.guards.guarded(hint, plain, outermost) if self.guards else plain
+            self._known[value] = name = self.fresh(hint, safe)
+            if self.guards:
+                self.guards.spans[name] = self.guards.span(plain)
         return self._known[value]
 
     def fresh(self, hint: str, value: Node) -> Name:

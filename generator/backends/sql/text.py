@@ -12,6 +12,7 @@ PORTABLE = "postgres"
 
 _WIDTH = 84  # of an item, which is indented
 _BREAKS = {
+    TokenType.WHEN: -1,
     TokenType.THEN: 0,
     TokenType.ELSE: 0,
     TokenType.AND: 1,
@@ -20,6 +21,10 @@ _BREAKS = {
     TokenType.DASH: 2,
     TokenType.STAR: 3,
     TokenType.SLASH: 3,
+    TokenType.DPIPE: 4,
+    TokenType.IN: 4,
+    TokenType.TILDE: 4,
+    TokenType.RLIKE: 4,
 }
 _NESTING = {TokenType.L_PAREN: 1, TokenType.R_PAREN: -1}
 _NESTING |= {TokenType.CASE: 1, TokenType.END: -1}
@@ -65,7 +70,7 @@ class Writer:
             node.set("ignore_nulls", self.dialect.name != "sqlite")
         if isinstance(node, exp.Log):
             return exp.Anonymous(this=f"LOG{node.this}", expressions=[node.expression])
-        if isinstance(node, exp.DataType) and node.is_type("decimal"):
+        if isinstance(node, exp.DataType) and node.sql(PORTABLE) == "DECIMAL":
             return exp.DataType(this=exp.DataType.Type.USERDEFINED, kind="NUMERIC")
         return node
 
@@ -76,9 +81,12 @@ class Writer:
         for token in self._own.tokenize(code) if len(code) > _WIDTH else ():
             depth += _NESTING.get(token.token_type, 0)
             spaced = code[token.start - 1 : token.end + 2] == f" {token.text} "
-            if token.token_type in _BREAKS and spaced:
+            first = code.endswith("CASE ", 0, token.start)
+            if token.token_type in _BREAKS and spaced and not first:
                 breaks[token.start - 1] = (
                     depth - code.startswith("CASE"),
                     _BREAKS[token.token_type],
                 )
+            elif token.token_type == TokenType.COMMA:
+                breaks[token.end + 1] = depth - code.startswith("CASE"), 1
         return ("\n" + " " * indent).join(broken(code, breaks, _WIDTH))

@@ -8,6 +8,7 @@ from fractions import Fraction
 
 from ...codegen.cancellation import FAR_STEP, STEP, TOLERANCE, ZERO, Check
 from ...language.tree import Name, Node, apply, number
+from .overflow import Span
 from .printer import Sql
 from .steps import Values
 
@@ -23,6 +24,7 @@ class Trials:
             Name, map(formulas.names.fresh, ("trial", "step"))
         )
         self._places: dict[Node, int] = {}
+        self._guards = formulas.guards
 
     def items(self) -> list[str]:
         """Return what a step selects from its `source`. Long sums are rounded more."""
@@ -43,7 +45,11 @@ class Trials:
         """Return a moment as each trial has it."""
         place = self._places.setdefault(moment, len(self._places) + 1)
         wave = Sql(f"SIN({place**2} * {self._trial.name})")
-        return apply("*", moment, apply("+", number(1), apply("*", self._step, wave)))
+        factor = apply("+", number(1), apply("*", self._step, wave))
+        if self._guards:  # within a quarter of 1, it rounds no double to 0
+            self._guards.spans |= {self._step: Span(-15, 0), wave: Span(-15, 0)}
+            self._guards.spans[factor] = Span(0, 0.1)
+        return apply("*", moment, factor)
 
     def result(
         self,
@@ -64,17 +70,20 @@ class Trials:
         near = where("<", 3, "near", tried)
         size = _over("MAX", apply("abs", near))
         noise = apply("+", _over("MAX", near), apply("neg", _over("MIN", near)))
-        sure = apply("<=", noise, _times(TOLERANCE, size))
+        sure = apply("<=", noise, self._share(TOLERANCE, size))
         if check.may_vanish:
             typical = _over("MAX", apply("abs", where("=", 3, "far", tried)))
             zero = apply("<=", size, _times(2, noise)), apply(
-                "<=", noise, _times(ZERO, typical)
+                "<=", noise, self._share(ZERO, typical)
             )
             sure = apply("any", sure, apply("all", *zero))
         sure = apply("all", apply("==", _over("COUNT", near), number(3)), sure)
         if check.whole_series:  # at a pole the series has no value, but its guard has
             sure = apply("any", sure, apply("==", _over("COUNT", near), number(0)))
         return apply("valid", sure, result)
+
+    def _share(self, share: float, size: Node) -> Node:
+        return _times(share, apply("+", size, *[Sql("1e-305")] * bool(self._guards)))
 
 
 def _over(function: str, value: Node) -> Node:

@@ -72,9 +72,9 @@ def test_constants_and_conditions_are_not_integers_either(db):
         assert db.value(target) == approx(exact_estimate(target, {"x": X}), rel=1e-14)
 
 
-def test_integers_that_doubles_would_round_give_no_number(db):
+def test_arithmetic_on_integers_that_doubles_would_round_gives_no_number(db):
     db.create({"x": "BIGINT", "y": "BIGINT"}, [(2**62 + x, 2**62) for x in X])
-    assert db.value(K4) is db.value("mean(x - y)") is None
+    assert db.value("mean(abs(x - 1 - y))") is None
     assert db.value("mean(x)") == approx(2**62)
     db.create("x", [x * 6e23 for x in X])  # which were doubles all along
     assert db.value("var(log(x))") == approx(np.var(np.log(X), ddof=1))

@@ -15,7 +15,7 @@ from .dialects import dialect_named
 from .estimates import Estimates
 from .printer import SqlPrinter
 from .reading import TABLE
-from .steps import Step, Values
+from .steps import Step, Values, narrowed
 from .text import Writer
 from .trials import ABOUT
 
@@ -65,14 +65,16 @@ class Query:
         rows += self._centring(rows[-1].name) if self._inputs.features else []
         results = [self._sums(rows[-1].name)]
         results += self._results(results[0].name)
-        for steps in rows, results:
-            self._check_width(steps)
         table, quoted = self._table, self._writer.name
         labels = (
             f"{own} AS {quoted(name)}" for own, name in zip(self._groups, table.by)
         )
         tried = bool(self._estimates.trials)
         columns = [*labels, "MAX(n) AS n" if tried else "n", *self._columns()]
+        steps = [*rows, *results]
+        widths = (sum(len(step.items) for step in part) for part in (rows, results))
+        if max(widths) > self._dialect.columns:
+            steps = list(self._narrowed(steps, " ".join(columns)))
         return (
             environment()
             .get_template("sql/query.sql.j2")
@@ -80,7 +82,7 @@ class Query:
                 engine=self._dialect.title,
                 doc=_comment([self._spec.doc] if self._spec.doc.strip() else []),
                 estimators=list(map(_described, self._functions)),
-                steps=[*rows, *results],
+                steps=steps,
                 columns=[self._writer.item(own, 2) for own in columns],
                 tried=tried,
                 groups=range(1, len(self._groups) + 1),
@@ -186,14 +188,16 @@ class Query:
             source = steps[-1].name
         return steps + self._layered("terms", _TERMS, layers, source, hint)
 
-    def _check_width(self, steps: Sequence[Step]) -> None:
-        width = sum(len(step.items) for step in steps)
-        if width > self._dialect.columns:
-            raise LowbiasError(
-                f"the query would have {width:,} columns in one step, which is past the "
-                f"limit of {self._dialect.columns:,} for {self._dialect.title}: split the "
-                "spec, or lower the order"
-            )
+    def _narrowed(self, steps: Sequence[Step], ending: str) -> Iterator[Step]:
+        """Yield steps that keep no more than they must, which makes them longer."""
+        for step, width in narrowed(steps, ending):
+            if width > self._dialect.columns:
+                raise LowbiasError(
+                    f"the query would have {width:,} columns in one step, which is past "
+                    f"the limit of {self._dialect.columns:,} for {self._dialect.title}: "
+                    "split the spec, or lower the order"
+                )
+            yield step
 
 
 def _described(function: Function) -> list[str]:

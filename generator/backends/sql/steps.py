@@ -1,7 +1,9 @@
 """Named values, sorted into steps: a SELECT cannot use a name that it gives itself."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from textwrap import wrap
 
 from ...codegen.program import Names
 from ...language.tree import (
@@ -20,6 +22,7 @@ from .printer import repeats
 
 _DEEPEST = 12  # operations within one another; parsers have short stacks
 _OF_TESTS = ("where", "valid", "all")  # a truth value cannot be a double
+_LISTED = 84  # characters in a line of names
 _LONGEST = 60  # terms of a sum, which engines hold as a deep tree
 
 
@@ -33,6 +36,29 @@ class Step:
     source: str
     ending: str = ""
     hint: str = ""
+
+
+def narrowed(steps: Sequence[Step], ending: str) -> Iterator[tuple[Step, int]]:
+    """Yield each step with a list of what later ones use for its *, and with its width."""
+    texts = [" ".join([*step.items, step.source, step.ending]) for step in steps]
+    last_use = {
+        name: at
+        for at, text in enumerate([*texts, ending])
+        for name in re.findall(r"\w+", text)
+    }
+    outputs: dict[str, list[str]] = {}
+    for at, step in enumerate(steps):
+        items = [item for item in step.items if not item.endswith("*")]
+        names = [item.split()[-1] for item in items]
+        if items != step.items:
+            source, *joined = step.source.split()
+            given = outputs[source] + ["trial"] * ("trial" in joined)
+            kept = [name for name in given if last_use[name] > at]
+            start, names = step.items[0].removesuffix("*"), kept + names
+            lines = wrap(", ".join(start + name for name in kept), _LISTED)
+            items = ["\n    ".join(lines)] * bool(lines) + items
+        outputs[step.name] = names
+        yield replace(step, items=items), len(names)
 
 
 def word(name: str) -> str:

@@ -5,6 +5,7 @@ import math
 import random
 import re
 import warnings
+from dataclasses import replace
 
 import polars as pl
 import pytest
@@ -12,6 +13,7 @@ from engines import sql_of
 from pytest import approx
 
 import lowbias
+from lowbias.backends.sql.dialects import dialect_named
 from support import X, exact_estimate
 
 NUMBER = "DOUBLE PRECISION"
@@ -208,3 +210,17 @@ def test_no_engine_tries_each_row_with_each_group(db):
     else:
         plan = str(db.run(f"EXPLAIN {query}")).lower()
         assert re.search("hash.join|windowagg", plan) and "nested" not in plan
+
+
+@pytest.mark.parametrize("by", [[], ["g"]])
+def test_a_query_that_would_be_too_wide_keeps_only_what_it_needs(db, by, monkeypatch):
+    db.create("g x y", [(g, x + g, y) for g in range(2) for x, y in zip(X, Y)])
+    estimators = {
+        "f": {"target": "mean(x * y) / mean(y)", "order": 1, "variance": True}
+    }
+    estimators |= {f"s{k}": f"sd({name})" for k, name in enumerate("xy")}
+    wide = db.rows(estimators, by=by)
+    narrow = replace(dialect_named(db.dialect), columns=48)
+    monkeypatch.setattr("lowbias.backends.sql.query.dialect_named", lambda _: narrow)
+    query = sql_of(estimators, dialect=db.dialect, by=by)
+    assert "*," not in query and db.run(query) == wide

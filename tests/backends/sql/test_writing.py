@@ -144,7 +144,7 @@ def test_a_population_size_must_be_some_samples_own():
 
 
 def test_too_wide_a_query_is_refused():
-    many = {f"f{k}": f"mean(x{k})" for k in range(420)}
+    many = {f"f{k}": f"mean(x{k})" for k in range(540)}
     with pytest.raises(lowbias.LowbiasError, match="limit of 1,600 for PostgreSQL"):
         sql_of(many, dialect="postgres")
 

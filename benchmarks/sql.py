@@ -13,6 +13,8 @@ import duckdb
 from timing import best_times, head, row
 
 import lowbias
+from lowbias.codegen.driver import module_source
+from lowbias.language.spec import make_spec
 
 ROWS = 10_000_000
 K4 = lowbias.derive("cumulant(x, 4)")
@@ -67,6 +69,29 @@ def check_edges(spark):
             )
 
 
+def check_types(spark):
+    """See that labels, ties and long numbers are read in their column's own type."""
+    long = 1234567890123456789
+    cents = [f"100000000000000.0{k}" for k in (1, 2, 3)]
+    for kind, values, target, expected in [
+        ("CHAR(5)", ["oak", "elm", "oak"], 'mean(x == "oak")', 2 / 3),
+        ("BOOLEAN", ["true", "false", "true"], 'mean(x == "true")', 2 / 3),
+        ("BIGINT", [long - 1, long, long + 1], f"mean(y[{long}])", 1),
+        ("STRING", ["0.25", "0", "3d"], "mean(y[0])", 1),
+        ("FLOAT", [123456784, 123456792], "mean(x >= 123456792)", 1 / 2),
+        ("DECIMAL(19, 2)", cents, "var(x)", 1e-4),
+    ]:
+        spark.sql(f"CREATE TABLE typed (x {kind}, y INT) USING parquet")
+        rows = (f"(CAST('{x}' AS {kind}), {y})" for y, x in enumerate(values))
+        spark.sql(f"INSERT INTO typed VALUES {', '.join(rows)}")
+        module = {"backend": "sql", "dialect": "spark", "table": "typed"}
+        module |= {"samples_by": "x"} if "[" in target else {}
+        spec = make_spec({"module": module, "estimators": {"f": {"target": target}}})
+        [found] = spark.sql(module_source(spec)).collect()
+        assert math.isclose(found.f, expected, rel_tol=1e-12), target
+        spark.sql("DROP TABLE typed")
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
@@ -104,6 +129,7 @@ def main():
         )
         spark.sparkContext.setLogLevel("ERROR")
         check_edges(spark)
+        check_types(spark)
         spark.read.parquet(path).createOrReplaceTempView("data")
         engine = f"Spark {spark.version}, 2 threads, Parquet"
         compare(engine, "spark", lambda query: spark.sql(query).collect(), sample)

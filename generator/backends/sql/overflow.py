@@ -95,15 +95,14 @@ class _Term:
 class Guards:
     """`spans` has those of names.
 
-    A product `of_rows` is taken right down to where it underflows. Past that it is a speck,
-    if nothing can magnify it: it is outermost, or its expression is `forgiving`.
+    A product `of_rows` is taken right down to where it underflows. Past that it is 0, as in
+    other engines, or a speck if it is outermost.
     """
 
     def __init__(
         self, named: Callable[[str, Node], Name], spans: dict[Node, Span], of_rows: bool
     ) -> None:
         self._named, self.spans, self._of_rows = named, spans, of_rows
-        self.forgiving = False
 
     def span(self, node: Node) -> Span:
         """Return the span of a value, which is that of a guarded one at most."""
@@ -155,9 +154,9 @@ class Guards:
     def guarded(self, hint: str, node: Node, outermost: bool = False) -> Node:
         """Return a value that is NULL where the engine would raise an error."""
         op, args = operator_of(node), children(node)
-        forgiven = outermost or self.forgiving
+        least = _SPECK if outermost else number(0)
         if op in _POWERS and not isinstance(args[1], Number):
-            return self._power(hint, args[0], args[1], forgiven)
+            return self._power(hint, args[0], args[1], least)
         if self._of_rows and op in ("+", "valid", *_SIGNS):
             return apply(op, *(self.guarded(hint, arg, outermost) for arg in args))
         if self._is_safe(node):
@@ -170,9 +169,10 @@ class Guards:
         node, terms = self._expanded(hint, node, risks)
         if self._of_rows:
             steps = dict.fromkeys(self._logarithm(t) for t in risks if t.powers)
-            tiny = _below(self._logarithm(terms[0])) if forgiven else None
-            return _in_rows(list(steps), node, tiny)
-        limit = min(min(_LIMIT - t.rest.high, t.rest.low - _NEGLIGIBLE) for t in risks)
+            tiny = _below(self._logarithm(terms[0]))
+            return apply("where", tiny, least, _in_range(steps, node))
+        rest = _either([ONE, *(term.rest for term in risks)])
+        limit = min(_LIMIT - rest.high, rest.low - _NEGLIGIBLE)
         return _unless(map(self._logarithm, _widest(risks)), limit, node)
 
     def _inside(self, hint: str, op: str, arg: Node) -> Node:
@@ -180,7 +180,7 @@ class Guards:
             return apply("inv", self.guarded(hint, children(arg)[0]))
         return self.guarded(hint, arg)
 
-    def _power(self, hint: str, base: Node, exponent: Node, forgiven: bool) -> Node:
+    def _power(self, hint: str, base: Node, exponent: Node, least: Node) -> Node:
         """Guard a power whose exponent varies. Adding to that keeps it from being tiny."""
         value, size = apply("power", base, exponent), self._logarithm(_Term({base: 1}))
         total = apply("*", apply("+", exponent, Sql("1e-200")), size)
@@ -188,7 +188,7 @@ class Guards:
         if not (isinstance(base, Number) and base.value > 0):
             whole = apply("==", exponent, apply("floor", exponent))
             tiny = apply("all", tiny, apply("any", apply(">", base, number(0)), whole))
-        return _in_rows([total], value, tiny if forgiven else None)
+        return apply("where", tiny, least, _in_range([total], value))
 
     def _expanded(
         self, hint: str, node: Node, risks: list[_Term]
@@ -241,12 +241,9 @@ class Guards:
         return self._of_rows and bool((_exponent(factor) or 1) % 1)
 
     def _is_moderate(self, node: Node, rest: Span) -> bool:
-        decades = 0 if self._of_rows else _MODERATE
-        span = self.span(node)
-        small = span.within(-decades, decades) and (rest * span).within(
-            -decades, decades
-        )
-        return small and self._is_safe(node)
+        spans = self.span(node), rest * self.span(node)
+        small = all(span.within(-_MODERATE, _MODERATE) for span in spans)
+        return small and not self._of_rows and self._is_safe(node)
 
     def _factor(self, hint: str, node: Node) -> tuple[Node, _Term]:
         if operator_of(node) == "nonzero":
@@ -314,10 +311,9 @@ def _below(logarithm: Node) -> Node:
     return apply("<", logarithm, number(_NEGLIGIBLE))
 
 
-def _in_rows(logarithms: list[Node], value: Node, tiny: Node | None) -> Node:
-    """Return the same for logarithms that may use the whole range, or a speck if `tiny`."""
+def _in_range(logarithms: Iterable[Node], value: Node) -> Node:
+    """Return the same for logarithms that may use the whole range, which is lopsided."""
     half = (_LIMIT - _NEGLIGIBLE) // 2 + 1
     lift = number(-_NEGLIGIBLE - half)
     shifted = (apply("+", *summands(logarithm), lift) for logarithm in logarithms)
-    value = _unless(shifted, half, value)
-    return apply("where", tiny, _SPECK, value) if tiny else value
+    return _unless(shifted, half, value)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ...codegen.program import Names
-from ...codegen.rows import magnifies_underflow, row_decades, threshold
+from ...codegen.rows import row_decades, threshold
 from ...errors import LowbiasError
 from ...language.queries import row_variables
 from ...language.table_options import Given, TableOptions
@@ -118,8 +118,6 @@ class Rows:
         self, hint: str, tree: Node, columns: Mapping[str, Column], used: Name | None
     ) -> Name:
         """Return an expression of one row, which is NULL where a given `used` is."""
-        if self.values.guards:
-            self.values.guards.forgiving = not magnifies_underflow(tree)
         reading = _Expression(self, columns, row_decades(tree))
         # The least and greatest values of a column alone will tell of any that is wrong.
         name = numeric(tree, columns)

@@ -28,6 +28,7 @@ def grouped(*samples):
         ("central(x, 20)", [0.1 * k for k in range(21)]),
         ("mean(2**x) + mean(y**x) + mean(exp(x)**2)", [1, 2, -2000, -400]),
         ("mean(exp(-x) * y / 7)", [1, 700, 744, 800]),
+        ("mean(2**x * y + (y > 0) * exp(x) / 3)", [1, 2, -2000, -740]),
         ("var(x * x * y)", LOPSIDED),
     ],
 )

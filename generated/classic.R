@@ -1632,32 +1632,19 @@ corr_variance <- function(x, y, na.rm = FALSE, population_size = Inf) {
   columns
 }
 
-# Return the numbers that a vector of some class stands for.
+# Return the numbers that a vector stands for. Some only their package can read.
 .lb_unclassed <- function(x) {
-  if (!is.object(x) || !(is.numeric(x) || is.logical(x))) {
-    return(x)
+  needs <- c(
+    bit64 = "integer64", bit = "booltype", haven = "haven_labelled_spss"
+  )
+  for (package in names(needs)[needs %in% class(x)]) {
+    if (!isNamespaceLoaded(package)) {
+      stop("load the package ", package, " to use these values", call. = FALSE)
+    }
   }
-  needs <- c(bit = "booltype", haven = "haven_labelled_spss")
-  absent <- setdiff(names(needs)[needs %in% class(x)], loadedNamespaces())
-  if (length(absent)) {
-    stop("load the package ", absent, " to use these values", call. = FALSE)
-  }
-  if (!inherits(x, "integer64")) {
-    return(replace(as.double(x), is.na(x), NA))
-  }
-  # The bits of each double are an integer's, whether or not bit64 is loaded.
-  bytes <- writeBin(as.double(unclass(x)), raw(), endian = "little")
-  halves <- readBin(bytes, "integer", 2 * length(x), endian = "little")
-  halves <- matrix(replace(halves, is.na(halves), -2^31), 2)
-  high <- halves[2, ] * 2^32
-  low <- halves[1, ] %% 2^32
-  x <- high + low
-  if (any(x - high != low)) {
-    stop("an integer64 has too many digits for a double", call. = FALSE)
-  }
-  replace(x, x == -2^63, NA)
+  if (is.object(x) && is.numeric(x)) replace(as.double(x), is.na(x), NA) else x
 }
-environment(.lb_unclassed) <- .BaseNamespaceEnv # an estimator may be `raw`
+environment(.lb_unclassed) <- .BaseNamespaceEnv # an estimator may mask one
 
 .lb_deviations <- function(x, decades) {
   d <- x - mean(x)

@@ -70,6 +70,14 @@ def builds(tmp_path_factory):
         yield
 
 
+@pytest.fixture(scope="session")
+def postgres():
+    from engines import postgres_server  # only now: it imports numpy
+
+    with postgres_server() as connection:
+        yield connection
+
+
 @pytest.fixture(scope="class")
 def client():
     """Make a Dask cluster of two processes the default."""

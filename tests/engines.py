@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from lowbias.audit.verify.engines import Engine, quoted
+from lowbias.audit.verify.engines import quoted
 from lowbias.codegen.driver import module_source
 from lowbias.language.spec import make_spec
 
@@ -67,38 +67,16 @@ def postgres_server():
             run("pg_ctl", "stop", "-m", "immediate")
 
 
-class Postgres(Engine):
-    """Lets `verify` run on the server."""
-
-    title = "PostgreSQL"
-
-    def __init__(self, connection):
-        self._connection = connection
-
-    def open(self, table, types):
-        self.close()
-        longer = {k: v.replace("DOUBLE", "DOUBLE PRECISION") for k, v in types.items()}
-        super().open(table, longer)
-
-    def _connected(self, qualifiers):
-        return self._connection
-
-    def fill(self, columns):
-        self._connection.execute(f"DELETE FROM {self._table}")
-        with self._connection.cursor().copy(f"COPY {self._table} FROM STDIN") as copy:
-            for row in zip(*(column.tolist() for column in columns.values())):
-                copy.write_row([value if value == value else None for value in row])
-        self._connection.execute(f"ANALYZE {self._table}")
-
-    def close(self):
-        self._connection.execute("DROP SCHEMA public CASCADE; CREATE SCHEMA public")
+def server_of(connection):
+    """Return the connection string of the server that a connection is to."""
+    return f"{connection.info.dsn} password={connection.info.password}"
 
 
 def connected(dialect, request):
     """Return a connection to an empty database."""
     if dialect == "postgres":
         connection = request.getfixturevalue("postgres")
-        Postgres(connection).close()
+        connection.execute("DROP SCHEMA public CASCADE; CREATE SCHEMA public")
         return connection
     if dialect == "sqlite":
         return sqlite3.connect(":memory:")

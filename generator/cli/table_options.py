@@ -6,7 +6,7 @@ from typing import Any
 from .values import column, listed, number, population_size, set_once
 
 
-def add_table_options(parser: argparse.ArgumentParser) -> None:
+def add_table_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     """Add --dialect, --table, --by, --samples-by and --population-size."""
     group = parser.add_argument_group("for SQL, in place of a spec's own")
     group.add_argument(
@@ -29,6 +29,7 @@ def add_table_options(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="a column that holds each group's, or a number; N1,N2 for two samples",
     )
+    return group
 
 
 def table_options(args: argparse.Namespace) -> dict[str, Any]:

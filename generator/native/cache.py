@@ -55,11 +55,11 @@ def library(recipe: str, source: Callable[[], str]) -> ctypes.CDLL:
         return _loaded(found)
 
 
-def uncached(source: str) -> ctypes.CDLL:
+def uncached(source: str, *flags: str) -> ctypes.CDLL:
     """Build and load a library, and keep nothing."""
     try:
         with _scratch(None) as folder:
-            return _loaded(Compiler.find().build(source, folder))
+            return _loaded(Compiler.find().build(source, folder, *flags))
     except OSError as error:
         raise BuildError(f"there is nowhere to build: {error}") from error
 

@@ -51,15 +51,24 @@ class Compiler:
         stamps = [(p, os.stat(p).st_size, os.stat(p).st_mtime_ns) for p in programs]
         return repr((self.command, stamps, _FLAGS, processor()))
 
-    def build(self, source: str, folder: Path) -> Path:
-        """Compile a library in an empty folder, and return its path."""
+    def build(self, source: str, folder: Path, *flags: str) -> Path:
+        """Compile a library in an empty folder, with any further flags, and return its path."""
         import subprocess
 
         code, library = folder / "kernel.c", folder / "kernel.so"
         code.write_text(source, "utf-8")
         chosen = any(word.startswith(("-march=", "-mcpu=")) for word in self.command)
         for target in [()] if chosen else _THIS_PROCESSOR:
-            command = [*self.command, *_FLAGS, *target, code, "-o", library, "-lm"]
+            command = [
+                *self.command,
+                *_FLAGS,
+                *flags,
+                *target,
+                code,
+                "-o",
+                library,
+                "-lm",
+            ]
             try:
                 done = subprocess.run(
                     list(map(str, command)),

@@ -44,15 +44,15 @@ class Entry:
         self.whole = found("", every, ctypes.c_double)
         self.add = found("_add", [summary, *names.data])
         self.estimate = found("_estimate", [summary, *names.design], ctypes.c_double)
-        self._init = found("_init", [summary, *names.settings])
+        self.init = found("_init", [summary, *names.settings])
         self._merge = found("_merge", [summary, summary])
         size = ctypes.c_size_t.in_dll(library, f"lb_size_of_{function.name}").value
-        self._summary = ctypes.c_double * -(-size // 8)
+        self.summary = ctypes.c_double * -(-size // 8)
 
     def empty(self, settings: Sequence[Any]) -> Any:
         """Return a new summary."""
-        summary = self._summary()
-        self._init(summary, *settings)
+        summary = self.summary()
+        self.init(summary, *settings)
         return summary
 
     def merge(self, summary: Any, other: Any) -> Any:

@@ -1,11 +1,5 @@
 import pytest
-from engines import DIALECTS, Database, connected, postgres_server
-
-
-@pytest.fixture(scope="session")
-def postgres():
-    with postgres_server() as connection:
-        yield connection
+from engines import DIALECTS, Database, connected
 
 
 @pytest.fixture(params=DIALECTS)

@@ -3,10 +3,12 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
+
+import numpy as np
 
 from ...backends.c.estimator import kernel
 from ...backends.protocol import Backend, Offers
@@ -14,6 +16,8 @@ from ...backends.python.backend import PythonBackend
 from ...backends.python.signature import Signature
 from ...codegen.kernel import Kernel
 from ...codegen.plan import Case, Function
+from ...language.tree import Variable
+from ..check.quantities import layout_of
 from ..oracles import Design, Rows
 from ..oracles.evidence import shown
 from .comparison import Mismatch
@@ -151,11 +155,34 @@ class Arguments:
         return [columns] if family and family.data else columns
 
 
+@dataclass
+class Tally:
+    """The calls that were made of a function, and the paths that its release lacks."""
+
+    calls: int = 0
+    most_rows: int = 0
+    skipped: dict[str, None] = field(default_factory=dict)
+
+    def __str__(self) -> str:
+        text = f"tried in {self.calls:,} calls, on up to {self.most_rows:,} rows"
+        if self.skipped:
+            return f"{text}; too old to be tried {', '.join(self.skipped)}"
+        return text if self.calls else ""
+
+
+def _state(value: Any) -> Any:
+    """Return what would differ if a call changed this argument in place."""
+    if type(value) is np.ndarray:
+        return value.shape, value.tobytes()
+    return list(map(id, value)) if isinstance(value, list) else None
+
+
 @dataclass(frozen=True)
 class Caller(Arguments):
     """Calls that function in a module."""
 
     module: Module
+    tally: Tally = field(default_factory=Tally)
 
     @property
     def callable(self) -> Any:
@@ -166,9 +193,27 @@ class Caller(Arguments):
         """The formula as C has it, whose inputs and powers R and SQL share."""
         return kernel(self.function, self.case)
 
+    @cached_property
+    def takes_columns(self) -> bool:
+        """Whether the formula has moments of the columns themselves, and of nothing else."""
+        layout, samples = layout_of(self.case.formula), self.case.target.samples
+        features = (f for at in range(len(samples)) for f in layout.features(at))
+        return all(isinstance(feature, Variable) for feature in features)
+
     def call(self, known: Known, data: Data, **options: Any) -> Any:
         """Call the function on some columns. `counts` has an entry for each sample."""
-        return self.callable(*self.arguments(data), **self.keywords(known, **options))
+        given = [column for sample in data for column in sample]
+        given += options.get("counts", [])
+        before, errors = list(map(_state, given)), np.geterr()
+        result = self.callable(*self.arguments(data), **self.keywords(known, **options))
+        if before != list(map(_state, given)):
+            raise Mismatch("it changes its caller's data")
+        if errors != np.geterr():
+            raise Mismatch("it changes how numpy treats errors")
+        self.tally.calls += 1
+        if type(first := given[0]) is list or getattr(first, "ndim", 0) == 1:
+            self.tally.most_rows = max(self.tally.most_rows, len(first))
+        return result
 
     def check(self, known: Known, data: Data, **options: Any) -> None:
         """Compare a call with its known value, if it has one."""

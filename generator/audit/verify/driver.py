@@ -1,41 +1,35 @@
-"""`verify`: does a generated module compute what its header says?"""
+"""`verify`: does a generated module compute what its spec says?"""
 
 import os
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
-from fractions import Fraction
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import mpmath
+import numpy as np
 
 from ...backends import backend_named
-from ...backends.protocol import Offers
-from ...codegen.driver import planned
+from ...codegen.driver import module_files, planned
 from ...codegen.header import read_header, release_of
-from ...codegen.plan import Case, Function, Progress
+from ...codegen.plan import Function, Progress
 from ...errors import LowbiasError
 from ...language.options import brief
-from ...language.spec import Spec, located
+from ...language.spec import Spec, load_spec, located, spec_files
 from ...utilities import limits
 from ...utilities.files import read_text
-from ..check.quantities import completed, defined, derived
-from ..oracles.evidence import AGREED, DIGITS, Claim, Finding, by_enumeration, by_order
-from ..oracles.trials import Point
-from . import paths
-from .caller import Caller, trying
-from .comparison import Expected, Mismatch, expectations, silent
-from .coverage import by_coverage
-from .floats import InFloats
-from .formulas import FromMoments
-from .guards import around_guard, is_guarded, passes_whole
+from ..oracles.evidence import DIGITS, Finding
+from .caller import Caller, Tally
+from .cases import summary, tested
+from .comparison import Mismatch
 from .loaders import loader_of
-from .paths.cancelling import CHECKED, DOUBT
-from .rounding import FLOAT_DIGITS, Known
-from .routines import Module, Routine, compare_guard, described
-
-_Own = Routine | FromMoments | InFloats
+from .paths.cancelling import CHECKED
+from .ranges import DOUBT
+from .routines import Module, described
+from .staleness import changes
 
 
 @dataclass(frozen=True)
@@ -49,6 +43,7 @@ class Outcome:
     passed: bool | None
     text: str
     oracles: tuple[Finding, ...] = field(default=(), repr=False)
+    file: str = field(default="", repr=False, compare=False)
 
     def __str__(self) -> str:
         word = {True: "ok", False: "FAILED", None: "partial"}[self.passed]
@@ -62,8 +57,8 @@ class Verification:
     Attributes
     ----------
     functions : tuple of Outcome
-        Each has a `name`, the `text` of what was checked, and `passed`, which is None
-        if no difference was found but a test could not be made.
+        Each has a `name`, the name of its `file`, the `text` of what was checked, and
+        `passed`, which is None if no difference was found but a test could not be made.
     passed : bool
         Whether no function failed.
     """
@@ -78,39 +73,88 @@ class Verification:
         return self.passed
 
     def __repr__(self) -> str:
-        return "\n".join(map(str, self.functions))
+        several = len({outcome.file for outcome in self.functions}) > 1
+        return "\n".join(f"{one.file}: " * several + str(one) for one in self.functions)
 
 
-def verify(path: str | os.PathLike[str]) -> Verification:
-    """Test a generated module against a fresh derivation and the independent oracles.
+def verify(
+    path: str | os.PathLike[str], *, postgres: str | None = None
+) -> Verification:
+    """Test generated modules against a fresh derivation and the independent oracles.
 
-    This runs whatever code is in the file: Python here, C by a compiler, R by Rscript,
-    and SQL in an embedded engine.
+    This runs whatever code is in them: Python here, C by a compiler, R by Rscript, and
+    SQL in an engine.
+
+    Parameters
+    ----------
+    path : str or path
+        A module, which is held to the spec in its header. Or a spec, whose name ends in
+        ``.toml``, or a folder of them: their modules are held to what they say now.
+    postgres : str, optional
+        The connection string of a PostgreSQL server, for queries in that dialect.
+        Without one, their check is partial.
 
     Raises
     ------
     LowbiasError
-        If the file has no header of a generated module, or cannot be loaded.
+        If a file has no header of a generated module, or cannot be loaded.
     """
     if not isinstance(path, (str, os.PathLike)):
         raise LowbiasError(f"verify takes the path of a module, not {brief(path)}")
-    return Verification(tuple(outcomes(Path(path))))
+    if not isinstance(postgres, str | None):
+        raise LowbiasError("postgres is a connection string, such as 'dbname=test'")
+    found = (
+        replace(outcome, file=module.name)
+        for module, spec in modules_of([Path(path)])
+        for outcome in outcomes(module, spec, postgres)
+    )
+    return Verification(tuple(found))
+
+
+def modules_of(
+    paths: Sequence[Path], table: Mapping[str, Any] = {}, module: Path | None = None
+) -> list[tuple[Path, Spec | None]]:
+    """Return each module, with the spec that led to it. The rest is as for `generate`."""
+    found: list[tuple[Path, Spec | None]] = []
+    for path in spec_files(paths, module):
+        if path.suffix.lower() == ".toml":
+            files = module_files(path, load_spec(path), table, module).values()
+            found += [(file, spec) for spec, file in files]
+        elif table or module:
+            raise LowbiasError(
+                f"{path} is held to its header: -o and the flags for SQL are for a spec"
+            )
+        else:
+            found.append((path, None))
+    return found
 
 
 def outcomes(
     path: Path,
+    spec: Spec | None = None,
+    postgres: str | None = None,
     progress: Progress = lambda text: None,
     importing: Callable[[str], None] = lambda action: None,
 ) -> Iterator[Outcome]:
-    """Yield the outcome of each function. `importing` is told how the file is to run."""
+    """Yield the outcome of each function, by `spec` or else by the module's header.
+
+    `importing` is told how the file is to run.
+    """
+    if spec and not path.exists():
+        yield Outcome(str(path), False, "it is missing: run `lowbias generate`")
+        return
     source = read_text(path, limits.MODULE_BYTES)
     with located(path):
-        spec = read_header(source)
+        recorded = read_header(source)
+        spec = spec or recorded
         functions = planned(spec, None, progress, release_of(source) < CHECKED)
+        if stale := "; ".join(changes(recorded, spec, functions)):
+            yield Outcome(str(path), False, f"it is stale, as {stale}")
+            return
         for case in (case for function in functions for case in function.cases):
             case.formula.ring.budget.waive()
-        loader = loader_of(spec)
-        importing(loader.action(spec))
+        loader = loader_of(spec, postgres)
+        importing(loader.action)
         module = loader.load(source, path, spec, functions)
         module = replace(module, release=release_of(source))
     with closing(module):
@@ -121,28 +165,28 @@ def outcomes(
         yield Outcome(f"the {toolkit} toolkit", None, text)
 
 
-@dataclass(frozen=True)
-class _Tested:
-    """How a case matched its derivation, what its oracle found, and that in brief."""
-
-    match: Finding
-    oracle: Finding
-    method: str
-    called: bool
-
-
 def outcome_of(
     module: Module, spec: Spec, function: Function, progress: Progress
 ) -> Outcome:
     """Test every formula of a function, as far as the first difference."""
-    results = []
+    try:
+        return module.run(partial(_outcome, module, spec, function, progress))
+    except Mismatch as error:
+        return Outcome(function.name, False, str(error))
+
+
+def _outcome(
+    module: Module, spec: Spec, function: Function, progress: Progress
+) -> Outcome:
+    results, tally = [], Tally()
     for case in function.cases:
         chosen = ", ".join(f"{key}={value}" for key, value in case.choices.items())
         progress(f"{function.name} {chosen}")
+        caller = Caller(backend_named(spec.backend), function, case, module, tally)
         try:
-            with mpmath.workdps(DIGITS), warnings.catch_warnings():
+            with mpmath.workdps(DIGITS), warnings.catch_warnings(), np.errstate():
                 warnings.filterwarnings("ignore", DOUBT, RuntimeWarning)
-                results.append(_tested(module, spec, function, case))
+                results.append(tested(caller))
         except LowbiasError:
             raise
         except (Exception, SystemExit) as error:
@@ -154,131 +198,13 @@ def outcome_of(
             return Outcome(
                 function.name, False, f"{chosen and f'with {chosen}, '}{cause}"
             )
-    complete = all(own.match.passed and own.oracle.passed for own in results)
-    summary = _summary(function, results) + paths.caveat(module)
-    summary += f"; run in {module.engine}" if module.engine else ""
+    findings = [found for case in results for found in (case.match, case.oracle)]
+    complete = all(found.passed for found in findings) and not module.untried
+    parts = [summary(function, results), str(tally)]
+    parts += [module.engine and f"run in {module.engine}", module.untried]
     return Outcome(
-        function.name, complete or None, summary, tuple(own.oracle for own in results)
+        function.name,
+        complete or None,
+        "; ".join(filter(None, parts)),
+        tuple(case.oracle for case in results),
     )
-
-
-def _tested(module: Module, spec: Spec, function: Function, case: Case) -> _Tested:
-    if not callable(getattr(module.loaded, function.name, None)):
-        raise Mismatch("the module has no such function")
-    caller = Caller(backend_named(spec.backend), function, case, module)
-    routine, found = _own_formula(caller), expectations(function, case)
-    for expected in found:
-        if routine:
-            routine.compare(expected)
-        paths.try_formula(caller, Known(case, expected.point))
-    if found:
-        known = Known(case, found[0].point)
-        paths.try_sizes(caller, known)
-        # The run time is the same for all cases, but for the moments that they ask of it.
-        if any(case is function.cases[end] for end in (0, -1)):
-            paths.try_run_time(caller, known)
-    match = _match(routine, found)
-    own = None if isinstance(routine, InFloats) else routine
-    if is_guarded(case) and isinstance(routine, Routine):
-        compare_guard(routine, function, case)
-    elif is_guarded(case) and isinstance(routine, (FromMoments, InFloats)):
-        own = None  # the oracles judge a series, and this one is behind its guard
-        if found and not _gets_past_guard(routine, case, found[0].point):
-            match = Finding(
-                None, f"{match.text}, but for terms that its guard held back"
-            )
-    own = None if own is None or own.rounded else own
-    oracle = _oracle(own, function, case)
-    method = _method(oracle, own is not None, function, case)
-    return _Tested(match, oracle, method, bool(found))
-
-
-def _own_formula(caller: Caller) -> _Own | None:
-    """Return a module's formula in the form that can be run with the least rounding."""
-    if Offers.OBJECTS not in caller.backend.offers:
-        return InFloats(caller)
-    try:
-        if Offers.FROM_MOMENTS in caller.backend.offers:
-            return FromMoments(caller)
-        return Routine(caller.module, caller.function, caller.case)
-    except LookupError:
-        return None
-
-
-def _gets_past_guard(formula: FromMoments | InFloats, case: Case, start: Point) -> bool:
-    """Try a guard each way, and say whether the whole series was ever seen."""
-    tried = list(around_guard(case, start))
-    for expected in tried:
-        with trying("beside its guard"):
-            formula.compare(expected)
-    return any(passes_whole(case, expected) for expected in tried)
-
-
-def _match(routine: _Own | None, found: Sequence[Expected]) -> Finding:
-    """Say how closely a formula that showed no difference was compared."""
-    equal = "equal to the derivation"
-    if not found:
-        return Finding(None, "not compared, as no data were found in its domain")
-    if not routine:
-        return Finding(None, "compared with the derivation by calls alone")
-    if silent(found):
-        return Finding(None, f"{equal}, but for terms that were zero on all data tried")
-    if routine.rounded:
-        return Finding(True, f"{equal} to {routine.digits} digits")
-    exact = all(isinstance(v, Fraction) for own in found for v in own.levels)
-    return Finding(True, f"{equal} {'exactly' if exact else f'to {AGREED} digits'}")
-
-
-def _oracle(
-    routine: Routine | FromMoments | None, function: Function, case: Case
-) -> Finding:
-    """Ask the oracles about the module's own series, before any guard."""
-    formula = case.formula
-    claim = Claim(
-        completed(case, routine.series if routine else derived(formula)),
-        defined(case.target),
-        [case.target],
-        case.target.options.finite,
-        formula.min_sizes(),
-        averaged=not function.entry.resample,
-    )
-    order = formula.order or 0
-    if kind := function.entry.edgeworth:
-        finding = by_coverage(claim.statistic, case.target, kind, order)
-    else:
-        finding = by_enumeration(claim) if formula.exact else by_order(claim, order)
-    if finding.passed is False:
-        raise Mismatch(finding.text)
-    return finding
-
-
-def _method(oracle: Finding, own: bool, function: Function, case: Case) -> str:
-    """Say in brief what an oracle showed, of the module's `own` code or else of ours."""
-    if oracle.passed is None:
-        return f"no oracle, as {oracle.text}"
-    finite, resample = case.target.options.finite, function.entry.resample
-    if case.formula.exact:
-        how = "without" if finite else "with"
-        text = f"{'exact' if resample else 'unbiased'} by enumeration {how} replacement"
-    else:
-        power = "order" if function.entry.orders else case.formula.order
-        sums = "hypergeometric" if finite else "multinomial"
-        text = f"{function.error_name(case)} O(n^-{power}) by {sums} sums"
-        if function.entry.edgeworth:
-            text = f"probability within O(n^(-{power}/2)) by {sums} sums"
-    return text if own else f"for the derived formula, {text}"
-
-
-def _summary(function: Function, results: Sequence[_Tested]) -> str:
-    """Say what was checked, and of how many formulas if not of all."""
-    texts = [own.match.text for own in results]
-    texts += [f"floats agree to {FLOAT_DIGITS} digits" for own in results if own.called]
-    texts += [own.method for own in results]
-    parts = [
-        text if (count := texts.count(text)) == len(results) else f"{text} ({count})"
-        for text in dict.fromkeys(texts)
-    ]
-    if is_guarded(function.cases[0]):
-        parts[-1] += ", before its guard"
-    count_text = f"{len(results)} formulas " if len(results) > 1 else ""
-    return count_text + "; ".join(parts)

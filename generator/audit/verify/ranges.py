@@ -16,6 +16,8 @@ from ..oracles.definitions import joint
 from .caller import Caller, Data, agree
 from .rounding import Known
 
+DOUBT = ".*may not be right to six digits"
+
 _EXACT = 2**53  # from here on, a table's number may be an integer that was rounded
 
 
@@ -25,9 +27,15 @@ def check_in_range(caller: Caller, known: Known, data: Data) -> None:
         excuses = () if caller.run_time else (FloatingPointError, RuntimeWarning)
         with warnings.catch_warnings(), suppress(*excuses):
             warnings.simplefilter("error", RuntimeWarning)
+            if caller.run_time:
+                warnings.filterwarnings("ignore", DOUBT, RuntimeWarning)
             caller.check(known, data)
         return
-    result = caller.call(known, data)
+    agree_in_range(caller, caller.call(known, data), known)
+
+
+def agree_in_range(caller: Caller, result: float, known: Known) -> None:
+    """Compare a result of another language with its known value, unless it may give up."""
     if not (math.isnan(result) and _may_give_up(caller, known)):
         agree(result, known)
 

@@ -7,6 +7,7 @@ read exactly, and run on Fractions or on mpmath numbers.
 
 import ast
 import math
+import operator
 import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -34,14 +35,18 @@ from .comparison import Expected, Mismatch, compare_value, guarded
 class Module:
     """A file's functions, with the syntax tree of each that is in Python.
 
-    Others may run in an `engine`, which is to be let go by `close`. Those that share
-    their moments also share a range, of so many `decades`.
+    Others may run in an `engine`, which is to be let go by `close`, and which may leave
+    something `untried`. Those that share their moments also share a range, of so many
+    `decades`. `builds` has the file's other builds, and `run` does the work of trying it.
     """
 
     loaded: ModuleType
     definitions: Mapping[str, ast.FunctionDef]
     release: tuple[int, ...] = release_of("")
     engine: str = ""
+    untried: str = ""
+    builds: Mapping[str, ModuleType] = field(default_factory=dict)
+    run: Callable[[Callable[[], Any]], Any] = operator.call
     close: Callable[[], object] = lambda: None
     decades: int | None = None
     _compiled: dict[str, tuple[CodeType, bool]] = field(default_factory=dict)

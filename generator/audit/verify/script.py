@@ -6,6 +6,7 @@ import subprocess
 import tempfile
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -18,10 +19,24 @@ from ...codegen.environment import environment
 from ...codegen.plan import Function
 from ...errors import LowbiasError
 from ...language.spec import Spec
+from .comparison import Mismatch
 from .routines import Module
 
 _MARK = "<lowbias> "  # begins an answer, whatever else the file prints
-_KINDS = {"U": "as.character", "c": "as.complex"}
+_KINDS = {"U": "as.character", "c": "as.complex", "b": "as.logical"}
+_NA_REAL = np.array([0x7FF8_0000_0000_07A2], np.uint64).view(np.float64)[0]
+
+
+class NotAvailable(float):
+    """R's NA, as a result: a nan that says that a value was missing."""
+
+
+@dataclass(frozen=True)
+class Converted:
+    """Numbers that R is to pass through some `code`, such as "factor({})"."""
+
+    values: Any
+    code: str
 
 
 class _Session:
@@ -49,10 +64,17 @@ class _Session:
 
     def vector(self, values: Any) -> str:
         """Return the R for some values, which the next question will bring along."""
-        array = np.ravel(values)
-        kind = _KINDS.get(array.dtype.kind, "")
-        self._numbers.append(np.real(array).astype(np.float64))
-        return f"{kind}(take({len(array)}))"
+        if isinstance(values, Converted):
+            return values.code.format(self.vector(values.values))
+        given = np.asarray(values)
+        numbers = np.real(given.ravel("F")).astype(np.float64)
+        if given.dtype == object:
+            numbers[[value is None for value in given.flat]] = _NA_REAL
+        self._numbers.append(numbers)
+        short = given.dtype.kind in "iu" and given.dtype.itemsize <= 4
+        kind = "as.integer" if short else _KINDS.get(given.dtype.kind, "")
+        code = f"{kind}(take({given.size}))"
+        return f"array({code}, c{given.shape})" if given.ndim > 1 else code
 
     def ask(self, code: str) -> str:
         """Return the text of a value. An error in R is a ValueError."""
@@ -94,29 +116,37 @@ def sourced_script(
 
 
 class _RFunction:
-    """Takes columns and keywords. With `omit`, rows that have a None are dropped."""
+    """Takes columns and keywords. None is NA, and `omit` is na.rm."""
 
     def __init__(self, session: _Session, function: Function) -> None:
         self._session, self._function = session, function
-        given, own = Signature.of(function), RSignature.of(function)
-        self._keywords = {
-            **dict(zip(given.choices.values(), own.choices.values())),
-            **dict(zip(given.parameters.values(), own.parameters.values())),
-        }
+        python, r = Signature.of(function), RSignature.of(function)
+        names = *r.columns.values(), *r.choices.values(), *r.parameters.values()
+        self._keywords = dict(zip(python.arguments(), names, strict=True))
+        self._columns = python.columns.values()
 
     def __call__(self, *columns: Any, omit: bool = False, **keywords: Any) -> float:
-        vector, family = self._session.vector, self._function.entry.family
-        if family and family.data:
-            arguments = [f"list({', '.join(map(vector, columns[0]))})"]
-        else:
-            arguments = list(map(vector, columns))
+        family, vector = self._function.entry.family, self._session.vector
+
+        def argument(value: Any, data: bool) -> str:
+            if data and family and family.data:
+                return f"list({', '.join(map(vector, value))})"
+            return vector(value)
+
+        arguments = [argument(value, not at) for at, value in enumerate(columns)]
         for word, value in keywords.items():
-            arguments.append(f"{self._keywords.get(word, word)} = {vector(value)}")
+            text = argument(value, word in self._columns)
+            arguments.append(f"{self._keywords.get(word, word)} = {text}")
         arguments += ["na.rm = TRUE"] * omit
-        call = f"do.call(functions${self._function.name}, list({', '.join(arguments)}))"
+        name = self._function.name
         try:
-            return float(self._session.ask(f"shown({call})"))
+            text = self._session.ask(f"called('{name}', list({', '.join(arguments)}))")
         except ValueError as error:
             if "rescale" not in str(error) and "six digits" not in str(error):
                 raise
             return math.nan
+        if text == "NA":
+            return NotAvailable("nan")
+        if text.startswith("it "):
+            raise Mismatch(text)
+        return float(text)

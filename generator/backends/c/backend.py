@@ -54,8 +54,8 @@ def _check_name(name: str) -> None:
 
 def _check_library(name: str) -> None:
     for word in public_names(name):
-        if word in library().macros or word in library().others:
+        if word in library().standard:
             raise LowbiasError(
-                f"{brief(name)} cannot name a C function: a standard or POSIX header of "
-                f"the C library defines {word}, so no program could include both"
+                f"{brief(name)} cannot name a C function: a header of "
+                f"the standard C library defines {word}, so no program could include both"
             )

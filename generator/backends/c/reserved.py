@@ -60,22 +60,24 @@ SHARED_INITS = {
 
 
 class Library(NamedTuple):
-    """The names in the other standard and POSIX headers, as one `system` has them.
+    """Names in other headers, as one `system` has them.
 
-    The `macros` have no arguments, and so spoil even the name of an argument.
+    The `macros`, of standard C and POSIX, have no arguments, and so spoil even the name of
+    an argument. The `standard` names are all that standard C alone keeps from a function.
     """
 
     system: str
     macros: set[str]
-    others: set[str]
+    standard: set[str]
 
 
 @cache
 def library() -> Library:
     """Return the names that clash only in a program which includes their header."""
     table = tomllib.loads((files(__package__) / "library.toml").read_text("utf-8"))
-    macros, others = (set(table[key].split()) for key in ("macros", "others"))
-    return Library(table["system"], macros, others)
+    return Library(
+        table["system"], *(set(table[k].split()) for k in Library._fields[1:])
+    )
 
 
 def reservation(name: str) -> str | None:

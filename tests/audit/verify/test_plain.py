@@ -76,7 +76,7 @@ def test_every_change_is_caught(table, harmless, monkeypatch):
             searched[repr(start)] = list(around_guard(case, start))
         return searched[repr(start)]
 
-    monkeypatch.setattr("lowbias.audit.verify.driver.around_guard", search_once)
+    monkeypatch.setattr("lowbias.audit.verify.cases.around_guard", search_once)
     results = [
         (new, outcome_of(module, spec, function, lambda text: None).passed)
         for new, module in mutants(source)

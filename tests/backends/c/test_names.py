@@ -1,7 +1,14 @@
 """A header may follow the standard and POSIX headers, or its name is refused."""
 
 import pytest
-from backends.c.library_names import COMPILERS, INCLUDES, defined, system
+from backends.c.library_names import (
+    COMPILERS,
+    INCLUDES,
+    STRICT,
+    macros,
+    standard,
+    system,
+)
 
 import lowbias
 from lowbias.backends.c.reserved import library
@@ -32,13 +39,11 @@ int main(void)
 """
 
 
-@pytest.mark.parametrize("command", [COMPILERS[0], COMPILERS[-1]])
-def test_every_name_that_a_compiler_has_is_known(command):
-    program(command.split()[0])
-    macros, others = defined(command)
-    assert "EDOM" in macros and {"sem_init", "FILE"} <= others
-    assert macros - library().macros == set()
-    assert others - library().macros - library().others == set()
+@pytest.mark.parametrize("at", [0, -1])
+def test_every_name_that_a_compiler_has_is_known(at):
+    program(COMPILERS[at].split()[0])
+    assert {"EDOM", "B0"} <= macros(COMPILERS[at]) <= library().macros
+    assert {"EDOM", "mtx_init", "FILE"} <= standard(STRICT[at]) <= library().standard
 
 
 @pytest.mark.parametrize("command", COMPILERS)
@@ -59,8 +64,7 @@ def test_without_the_library_an_init_has_its_usual_name(compiler, tmp_path):
 
 @pytest.mark.parametrize(
     "name, word",
-    [("EDOM", "EDOM"), ("stat", "stat"), ("pthread_mutex", "pthread_mutex_init")]
-    + [("atomic_fetch", "atomic_fetch_add")],
+    [("EDOM", "EDOM"), ("isalpha", "isalpha"), ("atomic_fetch", "atomic_fetch_add")],
 )
 def test_a_name_that_a_header_has_is_refused(name, word):
     with pytest.raises(lowbias.LowbiasError, match=f"C library defines {word},"):
@@ -68,9 +72,10 @@ def test_a_name_that_a_header_has_is_refused(name, word):
 
 
 @needs_compiler
-@pytest.mark.parametrize("name", ["sem", "B0"])
+@pytest.mark.parametrize("name", ["sem", "stat", "isalpha"])
 def test_such_a_header_is_verified(tmp_path, name):
-    # An earlier release wrote B0, which is now refused.
-    source = lowbias.derive("var(x)").source(name.replace("B0", "was_allowed"), "c")
-    (tmp_path / "a.h").write_text(source.replace("was_allowed", "B0"))
+    # An earlier release wrote isalpha. Only POSIX has a stat, so that is still written.
+    given = name.replace("isalpha", "was_allowed")
+    source = lowbias.derive("var(x)").source(given, "c")
+    (tmp_path / "a.h").write_text(source.replace(given, name))
     assert lowbias.verify(tmp_path / "a.h")

@@ -5,6 +5,7 @@ import re
 from fractions import Fraction
 
 import numpy as np
+import pytest
 
 from lowbias.backends.r.printer import RPrinter
 from lowbias.language.tree import number
@@ -84,33 +85,36 @@ poly = { target = "cumulant_product(x, p)", family = { name = "p", partitions = 
 """
 
 
-def test_an_integer64_is_its_integer_without_bit64(r):
-    edges = [
-        0,
-        -1,
-        2**31,
-        -(2**31),
-        2**32 - 1,
-        2**53 - 1,
-        -(2**53),
-        2**62,
-        -(2**52) - 1,
+def test_an_integer64_stops_without_bit64(r):
+    calls = [
+        f"raw({integer64(1, 2)})",
+        f"above(x, u = {integer64(4)})",
+        f"total(x, population_size = {integer64(10)})",
+        f"both(x, x, population_size = {integer64(10, 20)})",
+        f"boot(x, {integer64(2)})",
+        f"poly(x, {integer64(1, 1)})",
     ]
-    calls = {f"raw({integer64(k)}) == {doubles([k])}": "TRUE" for k in edges}
-    calls |= {
+    found = r(generated(SPEC, "r"), *calls)
+    assert found == ["load the package bit64 to use these values"] * len(calls)
+
+
+def test_an_integer64_is_its_integer_with_bit64(r):
+    source = generated(SPEC, "r")
+    if r(source, 'requireNamespace("bit64", quietly = TRUE)') != ["TRUE"]:
+        pytest.skip("bit64 is not installed")
+    calls = {
+        f"raw({integer64(2**53 - 1)}) == 2^53 - 1": "TRUE",
         f"raw({integer64(1, -(2**63))})": "NA",
         f"raw({integer64(1, -(2**63), -4)}, na.rm = TRUE)": "-1.5",
-        f"raw({integer64(2**53 + 1)})": "an integer64 has too many digits for a double",
-        f"raw({integer64(2**63 - 1)})": "an integer64 has too many digits for a double",
-        f"raw({integer64()})": "raw needs at least 1 observation, and has 0",
+        f"tryCatch(raw({integer64(2**53 + 1)}), warning = function(w) 'warns')": "warns",
         f"above(x[-1], u = {integer64(4)})": "0.5",
-        f"above(x, u = {integer64(-(2**63))})": "`u` must be one finite number",
         f"total(x, population_size = {integer64(10)})": "60",
         f"both(x, x, population_size = {integer64(10, 20)})": "180",
         f"boot(x, {integer64(2)})": "13",
         f"poly(x, {integer64(1, 1)})": "29.5",
     }
-    assert r(generated(SPEC, "r"), *calls) == list(calls.values())
+    loaded = f'{source}\nbit64 <- loadNamespace("bit64")'
+    assert r(loaded, *calls) == list(calls.values())
 
 
 def test_other_classes_say_what_their_numbers_are(r):

@@ -1,16 +1,14 @@
 """Flags, keys, refusals and `verify`."""
 
-import re
 import sys
 
 import numpy as np
 import pytest
 import sqlglot
-from engines import Postgres, sql_of
+from engines import sql_of
 
 import lowbias
 from lowbias.codegen.header import read_header
-from support import changed
 
 K4 = "cumulant(x, 4)"
 RICH = {
@@ -161,82 +159,3 @@ def test_a_missing_extra_is_named(monkeypatch, tmp_path):
         lowbias.LowbiasError, match="sqlglot, from lowbias's 'sql' extra"
     ):
         sql_of({"k4": K4})
-
-
-@pytest.mark.parametrize(
-    "dialect, engine",
-    [
-        ("duckdb", r"DuckDB [\d.]+"),
-        ("sqlite", r"SQLite [\d.]+"),
-        ("postgres", r"DuckDB [\d.]+, translated from PostgreSQL"),
-        ("spark", r"DuckDB [\d.]+, translated from Spark SQL"),
-    ],
-)
-def test_verify_says_where_it_ran(cli, tmp_path, dialect, engine):
-    path = tmp_path / "q.sql"
-    small = {"f": {"target": 'mean(y["A"] > u)', "parameters": ["u"], "finite": True}}
-    estimators = RICH if dialect == "sqlite" else small
-    path.write_text(sql_of(estimators, dialect=dialect, table="a.b", **RICH_MODULE))
-    status, out, _ = cli("verify", path)
-    assert status == 0
-    assert re.fullmatch(
-        f".*: running this query in {engine}\nok .*; run in {engine}\n1 verified\n", out
-    )
-
-
-@pytest.mark.parametrize(
-    "estimator",
-    [
-        RICH["lift"],
-        {"target": 'sd(y["A"])', "finite": True, "variance": True},
-        {"target": 'atanh(corr(x, y)["A"])', "order": 2},
-        {
-            "target": 'u / mean(y["A"])',
-            "parameters": ["u"],
-            "bound": 9,
-            "smallest_term": True,
-        },
-    ],
-)
-def test_the_real_postgres_passes_all_that_verify_asks(
-    postgres, monkeypatch, tmp_path, estimator
-):
-    monkeypatch.setattr(
-        "lowbias.audit.verify.query.engine_for", lambda _: Postgres(postgres)
-    )
-    text = sql_of({"f": estimator}, dialect="postgres", by="g", samples_by="arm")
-    assert all(own.passed for own in verified(tmp_path, text).functions)
-
-
-@pytest.mark.parametrize(
-    "old, new, said",
-    [
-        ("4 * a3", "5 * a3", "far from zero"),
-        ("GREATEST(low, LEAST(centre, high))", "0", "far from zero"),
-        ("AS c1", "* 1.00000001 AS c1", "it returns"),
-        ("IS NOT DISTINCT FROM", "=", "0 rows for one group"),
-        ("r.by_g IS NOT DISTINCT FROM o.by_g", "TRUE", "it counts"),
-        ("size >= 4", "size >= 5", "at the smallest size"),
-        ('t."x" IS NOT NULL', "TRUE", "with a missing value"),
-        ("BETWEEN size AND", "BETWEEN 0 AND", "on bad input"),
-        ("CAST(82 AS DOUBLE)", "CAST(83 AS DOUBLE)", "lacks CAST(82 AS DOUBLE)"),
-        ('AS "k4"', 'AS "k5"', "no such function"),
-    ],
-)
-def test_verify_finds_a_fault(tmp_path, old, new, said):
-    text = sql_of({"k4": {"target": K4, "finite": True}}, by="g", population_size=82)
-    found = verified(tmp_path, changed(text, old, new))
-    assert not found and said in str(found)
-
-
-def test_verify_takes_any_layout_and_tells_equal_constants_apart(tmp_path):
-    estimator = {"target": "u * mean(x) + U", "parameters": ["u", "U"]}
-    text = sql_of({"f": estimator}, dialect="sqlite", parameters={"u": 2, "U": 2})
-    assert verified(tmp_path, text.replace(") AS ", ")\n\tAS ") + ";\n")
-
-
-def test_verify_names_what_stops_it(tmp_path):
-    with pytest.raises(lowbias.LowbiasError, match="running it raised"):
-        verified(tmp_path, sql_of({"k4": K4}).replace("FROM ranges", "FROM"))
-    with pytest.raises(lowbias.LowbiasError, match="'x' has two uses"):
-        verified(tmp_path, sql_of({"k4": K4}, by="x"))

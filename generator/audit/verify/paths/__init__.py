@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from ....backends.protocol import Offers
 from ..caller import Caller, trying
 from ..rounding import Known
-from ..routines import Module
 from . import (
     arrays,
     cancelling,
@@ -19,13 +18,18 @@ from . import (
     missing,
     moments,
     no_value,
+    poles,
+    queries,
+    scripts,
     sizes,
     streams,
     summaries,
+    surroundings,
     ties,
 )
 
 _CORRECTED = (0, 1, 1)
+_HOSTS = (0, 5, 0)
 _NUMPY = Offers.ARRAYS | Offers.RUN_TIME
 
 
@@ -35,7 +39,8 @@ class _Path:
     run: Callable[[Caller, Known], None]
     needs: Offers = Offers.NOTHING
     unless: Offers = Offers.NOTHING
-    corrected: bool = False  # modules from before `_CORRECTED` got it wrong
+    language: str = ""  # if it is for one alone
+    since: tuple[int, ...] = ()  # modules of an earlier release may get it wrong
 
 
 # What depends on the formula is tried on each.
@@ -51,18 +56,39 @@ _OF_SIZES = [
     _Path("at the smallest size", no_value.smallest, unless=Offers.RAISES),
     _Path("at large sizes", sizes.large, Offers.RUN_TIME),
     _Path("at large sizes", sizes.large, Offers.STREAMS),
-    _Path("in each population", sizes.populations, Offers.OMITS),
+    _Path("in each population", sizes.populations, unless=Offers.RUN_TIME),
     _Path("from moments", moments.integer_sizes, Offers.FROM_MOMENTS),
-    _Path("from moments", moments.integer_moments, Offers.FROM_MOMENTS),
+    _Path(
+        "on integer moments",
+        moments.integer_moments,
+        Offers.FROM_MOMENTS,
+        since=cancelling.CHECKED,
+    ),
 ]
 _OF_RUN_TIME = [
     _Path("on other types of number", containers.numbers, Offers.OBJECTS),
+    _Path("on other types of number", scripts.numbers, language="r"),
+    _Path("on other types of column", queries.column_types, Offers.TABLES),
+    _Path("on other types of label", queries.label_types, Offers.TABLES, since=_HOSTS),
+    _Path("on long decimals", queries.long_decimals, Offers.TABLES, since=_HOSTS),
+    _Path("on integer64", scripts.integer64, language="r", since=_HOSTS),
+    _Path("on matrices and factors", scripts.matrices, language="r"),
+    _Path("on three-way arrays", scripts.three_way, language="r", since=_HOSTS),
+    _Path("on columns of other shapes", arrays.other_shapes, Offers.RAISES),
+    _Path("with its arguments named", everyday.by_name, Offers.RAISES),
+    _Path("with an argument left out", everyday.required, Offers.RAISES),
+    _Path("on many groups", queries.groups, Offers.TABLES),
+    _Path("beside bad groups", queries.bad_groups, Offers.TABLES, since=_HOSTS),
+    _Path("on rows that disagree", queries.disagreeing, Offers.TABLES),
     _Path("on numbers that are not float64", containers.objects, Offers.RUN_TIME),
     _Path("on other containers", containers.iterables, Offers.RUN_TIME),
-    _Path("on tables", containers.tables, Offers.RUN_TIME, corrected=True),
-    _Path("on mixed rows", containers.mixed, _NUMPY, corrected=True),
-    _Path("with other types of argument", everyday.other_spellings, corrected=True),
+    _Path("on tables", containers.tables, Offers.RUN_TIME, since=_CORRECTED),
+    _Path("on mixed rows", containers.mixed, _NUMPY, since=_CORRECTED),
+    _Path("with other types of argument", everyday.other_spellings, since=_CORRECTED),
+    _Path("on numbers that use every digit", everyday.every_digit),
     _Path("on long vectors", arrays.long_vectors),
+    _Path("at every length", arrays.every_length, Offers.STREAMS),
+    _Path("on two samples in turn", surroundings.shared_arrays, language="python"),
     _Path("on very many blocks", arrays.many_blocks, _NUMPY),
     _Path("with axis and keepdims", arrays.axes, Offers.ARRAYS),
     _Path("on columns that broadcast", arrays.broadcast, _NUMPY),
@@ -70,8 +96,9 @@ _OF_RUN_TIME = [
     _Path("on slices of unequal sizes", arrays.unequal_slices, _NUMPY),
     _Path("with zero counts", missing.zero_counts, Offers.RUN_TIME),
     _Path("with a value that is not finite", missing.not_finite, unless=Offers.TABLES),
-    _Path("with an infinite value", missing.infinite, Offers.OMITS),
+    _Path("with an infinite value", missing.infinite, unless=Offers.FROM_MOMENTS),
     _Path("with a missing value", missing.omitted, Offers.OMITS),
+    _Path("with NA and NaN", scripts.not_available, language="r"),
     _Path("with nan_policy", missing.policies, _NUMPY),
     _Path("with masks", missing.masks, _NUMPY),
     _Path("on empty summaries", summaries.empty, Offers.RUN_TIME),
@@ -85,16 +112,31 @@ _OF_RUN_TIME = [
     _Path("on a stream", streams.in_pieces, Offers.STREAMS),
     _Path("on streams that do not match", streams.mismatched, Offers.STREAMS),
     _Path("far from zero", magnitudes.offsets),
-    _Path("on long floats", magnitudes.long_floats, Offers.RUN_TIME, corrected=True),
+    _Path("on long floats", magnitudes.long_floats, Offers.RUN_TIME, since=_CORRECTED),
     _Path("on huge and tiny values", magnitudes.scales),
+    _Path("at the ends of its range", magnitudes.ends_of_range),
     _Path("on parts that differ in size", magnitudes.unlike_parts, Offers.RUN_TIME),
-    _Path("on close columns", cancelling.close_columns),
-    _Path("on constant data", magnitudes.constant),
-    _Path("at a tie", ties.in_each_type, corrected=True),
-    _Path("on a small census", sizes.small_census, Offers.RUN_TIME, corrected=True),
+    _Path("on parts that differ in size", magnitudes.unlike_parts, Offers.STREAMS),
+    _Path("on close columns", cancelling.close_columns, since=cancelling.CHECKED),
+    _Path("on ordinary columns", cancelling.no_false_alarm, Offers.OBJECTS),
+    _Path("on constant data", poles.constant),
+    _Path("at a pole, or outside its domain", poles.degenerate),
+    _Path(
+        "within rounding of a pole", poles.within_rounding, unless=Offers.FROM_MOMENTS
+    ),
+    _Path("with one tiny value", magnitudes.tiny_value, since=_HOSTS),
+    _Path("at a tie", ties.in_each_type, since=_CORRECTED),
+    _Path("on a small census", sizes.small_census, Offers.RUN_TIME, since=_CORRECTED),
     _Path("on bad input", everyday.refusals, Offers.RAISES),
     _Path("on bad input", no_value.bad_arguments, unless=Offers.RAISES),
+    _Path(
+        "on DataArrays",
+        everyday.crossed_dimensions,
+        Offers.FROM_MOMENTS,
+        since=cancelling.CHECKED,
+    ),
     _Path("on bad counts", everyday.bad_counts, Offers.RUN_TIME),
+    _Path("in another build", surroundings.other_builds),
 ]
 
 
@@ -113,18 +155,15 @@ def try_run_time(caller: Caller, known: Known) -> None:
     _try(_OF_RUN_TIME, caller, known)
 
 
-def caveat(module: Module) -> str:
-    """Return what to add to an outcome, if some paths were left out."""
-    old = module.release < _CORRECTED
-    return "; too old to be tried on ties, tables, long floats or small censuses" * old
-
-
 def _try(paths: list[_Path], caller: Caller, known: Known) -> None:
+    offers, language = caller.backend.offers, caller.backend.language
     for path in paths:
-        offers = caller.backend.offers
         if path.needs not in offers or path.unless & offers:
             continue
-        if path.corrected and caveat(caller.module):
+        if path.language not in ("", language):
+            continue
+        if caller.module.release < path.since:
+            caller.tally.skipped[path.how] = None
             continue
         with trying(path.how):
             path.run(caller, known)

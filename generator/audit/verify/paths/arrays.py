@@ -1,6 +1,7 @@
 """Long vectors, and arrays of many slices."""
 
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -16,7 +17,10 @@ from .sizes import grown
 
 # Past the lengths at which a module changes its way of summing, and past two blocks.
 _LENGTHS = (300, 5_000, 600_000)
-_ONE_LENGTH = 2_500
+_ONE_LENGTH = {"r": 100_000}  # past where the square of an integer overflows
+_USUAL_LENGTH = 2_500
+# Each remainder of the widest pair of vectors, and either side of a block's end.
+_EXACT_LENGTHS = (*range(17, 33), 1_023, 1_024, 2_047, 2_048, 2_049, 4_097)
 _SLICES = 40_000
 
 
@@ -61,7 +65,8 @@ def agree_all(result: Any, known: Sequence[Known], which: Any) -> None:
 def long_vectors(caller: Caller, known: Known) -> None:
     """Pass long arrays, with and without counts."""
     in_blocks = caller.backend.offers & (Offers.ARRAYS | Offers.STREAMS)
-    for length in _LENGTHS if in_blocks else [_ONE_LENGTH]:
+    one_length = _ONE_LENGTH.get(caller.backend.language, _USUAL_LENGTH)
+    for length in _LENGTHS if in_blocks else [one_length]:
         own = lengthened(caller, known, length)
         data = drifting(caller, own)
         with trying(f"of {len(data[0][0]):,} rows"):
@@ -71,10 +76,45 @@ def long_vectors(caller: Caller, known: Known) -> None:
                 caller.check(doubled(caller, own), data, counts=counts)
 
 
+def every_length(caller: Caller, known: Known) -> None:
+    """Pass arrays that leave each number of rows over, when they are summed in parts."""
+    for length in _EXACT_LENGTHS:
+        data = [
+            replace(rows, counts=(*rows.counts[:-1], rows.counts[-1] + missing))
+            for rows in known.point.data
+            for missing in [max(0, length - rows.size)]
+        ]
+        sized = caller.known(known, data)
+        with trying(f"of {data[0].size:,} rows"):
+            caller.check(sized, drifting(caller, sized))
+
+
+def other_shapes(caller: Caller, known: Known) -> None:
+    """Pass one column of a sample as a matrix, which must pair its rows or be refused."""
+    data = each(np.array, caller.columns(known))
+    for at, sample in enumerate(data):
+        for place, column in enumerate(sample if sample[1:] else []):
+
+            def beside(other: Any, at: int = at, place: int = place) -> Data:
+                changed = [list(columns) for columns in data]
+                changed[at][place] = other
+                return changed
+
+            caller.refuses("one value for a column", known, beside(column[:1]))
+            with trying("with (n, 1) beside (n,)"), suppress(ValueError, TypeError):
+                result = caller.call(known, beside(column[:, None]))
+                agree_all(np.ravel(result), [known], np.zeros(1))
+
+
+def short_blocks(caller: Caller) -> AbstractContextManager[Any]:
+    """Have a numpy module sum its rows in the shortest blocks that it allows."""
+    return mock.patch.dict(vars(caller.module.loaded), _WORKING_VALUES=0)
+
+
 def many_blocks(caller: Caller, known: Known) -> None:
     """Shrink the blocks, so that there are as many as in fifty million rows."""
     own = lengthened(caller, known, _LENGTHS[-1])
-    with mock.patch.dict(vars(caller.module.loaded), _WORKING_VALUES=0):
+    with short_blocks(caller):
         caller.check(own, drifting(caller, own))
 
 

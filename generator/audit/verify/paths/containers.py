@@ -47,6 +47,8 @@ def numbers(caller: Caller, known: Known) -> None:
         (np.float32, lambda value: Fraction(int(value * 512) % 2**20, 512)),
         (np.int8, lambda value: int(value * 64) % 255 - 127),
         (np.uint8, lambda value: int(value * 64) % 255 + 1),
+        (np.int32, lambda value: int(value * 512) * 999_983 % (2**32 - 1) - 2**31 + 1),
+        (np.uint64, lambda value: int(value * 512) * 999_983 % 2**40 + 1),
         (np.bool_, lambda value: int(value * 256) % 2),
     ]:
         if own := changed(caller, known, change):

@@ -1,6 +1,7 @@
 """The everyday calls, and those that must be refused."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -9,13 +10,25 @@ import numpy as np
 
 from ....backends.protocol import Offers
 from ..caller import Caller, agree, each, refused
+from ..ranges import check_in_range
 from ..rounding import Known
+from .magnitudes import changed
 
 _BEYOND_FLOATS: dict[str, Callable[[list[float]], Any]] = {
     "a masked value": lambda column: np.ma.masked_equal(column, column[-1]),
     "a list of masked rows": lambda own: list(np.ma.masked_equal([own], own[-1]).T),
     "integers that floats would round": lambda own: 2**60 + np.arange(len(own)),
+    "unsigned integers that floats would round": lambda column: np.array(
+        [2**63 + k for k in range(len(column))], np.uint64
+    ),
+    "fractions that floats would round": lambda column: [
+        10**20 + Fraction(value) for value in column
+    ],
 }
+if np.finfo(np.longdouble).nmant > 52:
+    _BEYOND_FLOATS["long doubles"] = (
+        lambda column: np.array(column, np.longdouble) + 2**60
+    )
 
 
 def lists(caller: Caller, known: Known) -> None:
@@ -30,6 +43,19 @@ def float_arrays(caller: Caller, known: Known) -> None:
     caller.check(known, each(np.array, caller.columns(known)))
 
 
+def every_digit(caller: Caller, known: Known) -> None:
+    """Pass data and parameters that no shorter float holds, with either sign."""
+
+    def longer(value: Any) -> Fraction:
+        return Fraction(float(value * Fraction(9_999_991, 10**7)))
+
+    parameters = {name: longer(value) for name, value in known.point.parameters.items()}
+    known = replace(known, point=replace(known.point, parameters=parameters))
+    for change in longer, lambda value: -longer(value):
+        if moved := changed(caller, known, change):
+            check_in_range(caller, moved, caller.columns(moved))
+
+
 def defaults(caller: Caller, known: Known) -> None:
     """Leave out the order and the population size, where they have these values."""
     entry, keywords = caller.function.entry, caller.keywords(known)
@@ -40,6 +66,32 @@ def defaults(caller: Caller, known: Known) -> None:
     if keywords != caller.keywords(known):
         arguments = caller.arguments(caller.columns(known))
         agree(caller.callable(*arguments, **keywords), known)
+
+
+def by_name(caller: Caller, known: Known) -> None:
+    """Pass the columns as keywords, and a family's member or a resample's size in place."""
+    arguments, keywords = caller.arguments(caller.columns(known)), caller.keywords(
+        known
+    )
+    named = dict(zip(caller.names.columns.values(), arguments))
+    agree(caller.callable(**named, **keywords), known)
+    entry = caller.function.entry
+    words = [caller.names.choices[entry.family.name]] if entry.family else []
+    if words := words + ["m"] * bool(entry.resample):
+        placed = [keywords.pop(word) for word in words]
+        agree(caller.callable(*arguments, *placed, **keywords), known)
+
+
+def required(caller: Caller, known: Known) -> None:
+    """Leave out each argument that has no default."""
+    arguments, entry = caller.arguments(caller.columns(known)), caller.function.entry
+    keywords = dict(zip(caller.names.columns.values(), arguments))
+    keywords |= caller.keywords(known)
+    optional = ["order"] * bool(entry.orders)
+    optional += ["population_size"] * entry.optional_population
+    for left_out in keywords.keys() - optional:
+        with refused(f"a call without {left_out}"):
+            caller.callable(**{k: v for k, v in keywords.items() if k != left_out})
 
 
 def other_spellings(caller: Caller, known: Known) -> None:
@@ -88,6 +140,19 @@ def refusals(caller: Caller, known: Known) -> None:
     if Offers.OBJECTS in caller.backend.offers and not caller.run_time:
         for what, spoil in _BEYOND_FLOATS.items():
             caller.refuses(what, known, each(spoil, data))
+
+
+def crossed_dimensions(caller: Caller, known: Known) -> None:
+    """See a plain module refuse square DataArrays, of which one is the other way round."""
+    data = each(lambda c: np.tile(c, (len(c), 1)), caller.columns(known))
+    if len(data[0]) > 1:
+        data[0][:2] = map(_labelled, data[0], [("a", "b"), ("b", "a")])
+        caller.refuses("dimensions in different orders", known, data)
+
+
+def _labelled(array: Any, dims: tuple[str, ...]) -> Any:
+    """Return an array with what a module looks for in one of xarray."""
+    return array.view(type("DataArray", (np.ndarray,), {"dims": dims}))
 
 
 def bad_counts(caller: Caller, known: Known) -> None:

@@ -1,7 +1,7 @@
-"""Data far from zero, near the ends of float64's range, and with no spread at all."""
+"""Data far from zero, and near the ends of float64's range."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -10,31 +10,53 @@ from typing import Any
 
 import numpy as np
 
+from ....backends.protocol import Offers
 from ....codegen.rows import stays_whole
+from ....codegen.units import DECADES, Units
 from ....language.functions import ELEMENTARY
-from ....language.tree import Variable, operator_of
-from ...check.quantities import layout_of
+from ....language.tree import operator_of
 from ...oracles import Rows
-from ..caller import Caller, agree, agree_nan, each, trying
-from ..guards import is_guarded
-from ..ranges import check_in_range, leaves_floats
+from ..caller import Caller, each, trying
+from ..ranges import agree_in_range, check_in_range, leaves_floats
 from ..rounding import Known
-from .arrays import doubled, drifting, lengthened
+from .arrays import doubled, drifting, lengthened, short_blocks
+from .streams import streamed
 from .summaries import parts, revived
 
+_RUN = 1_536  # rows
 
-def changed(caller: Caller, known: Known, change: Callable[[Any], Any]) -> Known | None:
+
+def changed(
+    caller: Caller, known: Known, change: Callable[[Any], Any], only: str = ""
+) -> Known | None:
     """Return the value once each number is changed, if a module should have one."""
-    own = caller.known(known, [_changed_rows(r, change) for r in known.point.data])
-    return None if own.value is None or _past_limits(caller, own) else own
+    moved = caller.known(known, changed_rows(known.point.data, change, only))
+    return None if moved.value is None or _past_limits(caller, moved) else moved
 
 
-def _changed_rows(rows: Rows, change: Callable[[Any], Any]) -> Rows:
-    columns = {
-        name: tuple(Fraction(change(value)) for value in column)
-        for name, column in rows.columns.items()
-    }
-    return replace(rows, columns=columns)
+def changed_rows(
+    data: Sequence[Rows], change: Callable[[Any], Any], only: str = ""
+) -> list[Rows]:
+    """Change each number of every sample, or of `only` one column."""
+    return [
+        replace(
+            rows,
+            columns={
+                name: (
+                    tuple(Fraction(change(value)) for value in column)
+                    if only in ("", name)
+                    else column
+                )
+                for name, column in rows.columns.items()
+            },
+        )
+        for rows in data
+    ]
+
+
+def swapped(changes: Mapping[Any, Any], value: Any) -> Any:
+    """Change some values, and leave the others."""
+    return changes.get(value, value)
 
 
 def _past_limits(caller: Caller, known: Known) -> bool:
@@ -53,6 +75,7 @@ def _every_way(caller: Caller, known: Known | None, kind: Callable[[Any], Any]) 
     if not caller.run_time:
         if kind is float:
             check_in_range(caller, known, data)
+            in_parts(caller, known)
         return
     caller.check(known, data if caller.exact else each(np.array, data))
     distinct = each(lambda own: [*own, kind(0)], caller.distinct(known, kind))
@@ -98,39 +121,70 @@ def scales(caller: Caller, known: Known) -> None:
             _every_way(caller, changed(caller, known, change), float)
 
 
+def ends_of_range(caller: Caller, known: Known) -> None:
+    """Scale the columns, together and singly, to where the formula's powers run out."""
+    decades = caller.module.decades or Units.of(caller.kernel).decades
+    highest = DECADES // decades
+    # Within the promised range; past it; where powers lose digits; and where they vanish.
+    bits = [math.floor((decades - 3) * math.log2(10)), 985]
+    bits += [end // k for k in {2, highest} for end in (985, 1_025, 1_055, 1_090)]
+    names = [name for sample in caller.case.target.samples for name in sample]
+    for place, power in enumerate(sign * k for k in bits for sign in (1, -1)):
+        single = [names[place // 2 % len(names)]] if names[1:] else []
+        for only in ["", *single] if abs(power) < 1_000 else ():
+            change = partial(mul, Fraction(2) ** power)
+            if scaled := changed(caller, known, change, only):
+                with trying(f"{only or 'all'} times 2**{power}"):
+                    check_in_range(caller, scaled, caller.columns(scaled))
+
+
+def tiny_value(caller: Caller, known: Known) -> None:
+    """Put one value so near the mean that the powers of its deviation underflow."""
+    data = []
+    for rows in known.point.data:
+        columns = {
+            name: (Fraction(1, 2**570), *column, *(-value for value in column))
+            for name, column in rows.columns.items()
+        }
+        data.append(Rows(columns, (1, *rows.counts, *rows.counts)))
+    if tiny := changed(caller, caller.known(known, data), lambda value: value):
+        check_in_range(caller, tiny, caller.columns(tiny))
+
+
 def _at_times(factor: Fraction, value: Fraction) -> Fraction:
     """Multiply about three values in seven, and always the same ones."""
     return value * factor if hash(value * 2**20) % 7 < 3 else value
 
 
 def unlike_parts(caller: Caller, known: Known) -> None:
-    """Add up the summaries of small rows and of rows that are far larger."""
-    for power in 30, 400:
-        if own := changed(caller, known, partial(_at_times, Fraction(2) ** power)):
+    """Pool small rows with rows that are far larger, from either side."""
+    for power in 30, 100, 400, -100, -400:
+        if mixed := changed(caller, known, partial(_at_times, Fraction(2) ** power)):
             with trying(f"by 2**{power}"):
-                data = caller.columns(own)
-                caller.check_summary(own, sum(parts(caller, own, data, *range(1, 9))))
+                in_parts(caller, mixed)
 
 
-def constant(caller: Caller, known: Known) -> None:
-    """Repeat one row, and then a row of zeros. A pole must give nan, and a polynomial its value."""
-    formula = caller.case.formula
-    if is_guarded(caller.case):
-        return
-    data = [
-        replace(rows, counts=(rows.size, *[0] * len(rows.counts[1:])))
-        for rows in known.point.data
-    ]
-    points, layout = [data], layout_of(formula)
-    features = (own for at in range(len(data)) for own in layout.features(at))
-    if all(isinstance(own, Variable) for own in features):
-        points.append([_changed_rows(rows, lambda value: 0) for rows in data])
-    for own in (caller.known(known, point) for point in points):
-        for columns in caller.columns(own), each(np.array, caller.columns(own)):
-            result = caller.call(own, columns)
-            if own.value is None:
-                # Floats alone may go through a pole to the limit, as in exp(-1 / 0).
-                if caller.run_time or math.isinf(result):
-                    agree_nan(result)
-            elif formula.exact or result == result:  # a series may divide by the spread
-                agree(result, own)
+def in_parts(caller: Caller, known: Known) -> None:
+    """Pool summaries of a row or a few, and blocks that each repeat a row or two."""
+    offers, data = caller.backend.offers, caller.columns(known)
+    cuttings = range(1, 9), [2, 5]
+    if caller.run_time:
+        for cuts in cuttings:
+            caller.check_summary(known, sum(parts(caller, known, data, *cuts)))
+    elif Offers.STREAMS in offers:
+        for result in (
+            r for cuts in cuttings for r in streamed(caller, known, data, *cuts)
+        ):
+            agree_in_range(caller, result, known)
+    if Offers.STREAMS in offers or (caller.run_time and not caller.exact):
+        rows = [
+            replace(rows, counts=tuple(_RUN * count for count in rows.counts))
+            for rows in known.point.data
+        ]
+        long = caller.known(known, rows)
+        runs = [
+            [np.repeat(column, counts) for column in columns]
+            for columns, counts in zip(caller.distinct(long), caller.counts(long))
+        ]
+        with short_blocks(caller):
+            check_in_range(caller, long, runs)

@@ -1,11 +1,12 @@
 """Rows that must not count, and rows that must spoil the result."""
 
 import math
-from itertools import compress
+from itertools import compress, cycle
 from typing import Any
 
 import numpy as np
 
+from ....backends.protocol import Offers
 from ....language.queries import row_variables
 from ....language.tables import Column
 from ..caller import Caller, Data, agree, agree_nan, each
@@ -16,12 +17,20 @@ from .summaries import revived
 _JUNK = [1e300, math.nan, -math.inf, 0.0]
 
 
-def _with_row(data: Data, value: Any) -> Data:
-    """Insert a row into each sample, which has this value in its last column alone."""
+def _with_row(data: Data, value: Any, place: int = -1) -> Data:
+    """Insert a row into each sample, which has this value in one column alone."""
     return [
-        [[own[0], own[0], *own[1:]] for own in others] + [[last[0], value, *last[1:]]]
-        for *others, last in data
+        [
+            [column[0], value if at == place % len(sample) else column[0], *column[1:]]
+            for at, column in enumerate(sample)
+        ]
+        for sample in data
     ]
+
+
+def with_gaps(data: Data, value: Any) -> list[Data]:
+    """Return the data with a row that has this value, in each column in turn."""
+    return [_with_row(data, value, place) for place in range(max(map(len, data)))]
 
 
 def zero_counts(caller: Caller, known: Known) -> None:
@@ -35,9 +44,9 @@ def zero_counts(caller: Caller, known: Known) -> None:
 
 def not_finite(caller: Caller, known: Known) -> None:
     """Put in a nan, which no condition may hide."""
-    data = _with_row(caller.columns(known), math.nan)
-    for own in data, each(np.array, data):
-        agree_nan(caller.call(known, own))
+    for data in with_gaps(caller.columns(known), math.nan):
+        agree_nan(caller.call(known, data))
+    agree_nan(caller.call(known, each(np.array, data)))
     if not caller.run_time:
         return
     spoilt, clean = (caller.summarize(known, d) for d in (data, caller.columns(known)))
@@ -47,8 +56,16 @@ def not_finite(caller: Caller, known: Known) -> None:
 
 
 def infinite(caller: Caller, known: Known) -> None:
-    """Put an infinity in each column that counts, which no function of it may hide."""
-    case, program = caller.case, caller.kernel
+    """Put an infinity in each column that counts: no function may hide it, nor is it missing.
+
+    In a table, neither is a nan.
+    """
+    case, program, offers = caller.case, caller.kernel, caller.backend.offers
+    if Offers.OMITS not in offers and not caller.takes_columns:
+        return  # there, a comparison or a function of an infinity has its usual value
+    values = [math.inf, -math.inf, *[math.nan] * (Offers.TABLES in offers)]
+    ways: list[dict[str, Any]] = [{}, *[{"omit": True}] * (Offers.OMITS in offers)]
+    ways += [{"nan_policy": "omit"}] * (caller.run_time and not caller.exact)
     used = {
         variable.name
         for load in program.loads("mean", "central").values()
@@ -61,21 +78,24 @@ def infinite(caller: Caller, known: Known) -> None:
         for place, name in enumerate(names):
             column = case.columns.get(name, Column(name))
             if name in used and column.name and column.text is None:
-                data = caller.columns(known)
-                data[at][place][1] = math.inf
-                agree_nan(caller.call(known, data))
+                for value, options in zip(values, cycle(ways)):
+                    data = caller.columns(known)
+                    data[at][place][1] = value
+                    agree_nan(caller.call(known, data, **options))
 
 
 def omitted(caller: Caller, known: Known) -> None:
     """Add a row that lacks a value, and is to be dropped."""
-    caller.check(known, _with_row(caller.columns(known), None), omit=True)
+    for data in with_gaps(caller.columns(known), None):
+        caller.check(known, data, omit=True)
 
 
 def policies(caller: Caller, known: Known) -> None:
     """Omit a nan, refuse it, and keep it to its own slice."""
     clean = each(np.array, caller.columns(known))
     holed = each(np.array, _with_row(clean, math.nan))
-    caller.check(known, holed, nan_policy="omit")
+    for data in with_gaps(clean, math.nan):
+        caller.check(known, each(np.array, data), nan_policy="omit")
     caller.check(known, _with_row(caller.columns(known), None), nan_policy="omit")
     counts = [[own[0], 2, *own[1:]] for own in caller.counts(known)]
     distinct = _with_row(caller.distinct(known), math.nan)

@@ -12,7 +12,6 @@ from ..caller import Caller, agree, trying
 from ..comparison import Mismatch
 from ..formulas import FromMoments
 from ..rounding import Known
-from .cancelling import CHECKED
 from .sizes import at_each_size
 
 
@@ -41,8 +40,6 @@ def integer_moments(caller: Caller, known: Known) -> None:
     try:
         formula = FromMoments(caller)
     except LookupError:
-        return
-    if caller.module.release < CHECKED:
         return
     for how, sized in at_each_size(caller, replace(known, formula_alone=True)):
         point = with_held_sizes(caller.case, sized.point)

@@ -17,23 +17,26 @@ def _pieces(caller: Caller, data: Data, *cuts: int) -> list[list[Any]]:
     ]
 
 
+def streamed(caller: Caller, known: Known, data: Data, *cuts: int) -> list[float]:
+    """Return the estimates of one summary that takes each piece, and of theirs merged."""
+    function, keywords = caller.callable, caller.keywords(known)
+    added, merged = function.empty(**keywords), function.empty(**keywords)
+    agree_nan(function.estimate(added, **keywords))
+    for piece in _pieces(caller, data, *cuts):
+        function.add(added, *piece)
+        function.merge(merged, function.add(function.empty(**keywords), *piece))
+    return [function.estimate(summary, **keywords) for summary in (added, merged)]
+
+
 def in_pieces(caller: Caller, known: Known) -> None:
     """Add rows to one summary, and merge summaries, some of them empty."""
-    function, long = caller.callable, lengthened(caller, known, 9_000)
-    for own, data, cuts in [
+    long = lengthened(caller, known, 9_000)
+    for whole, data, cuts in [
         (known, caller.columns(known), [0, 1, 2, 3, 3, 6]),
         (long, drifting(caller, long), [1, 8, 2_056, 4_105]),
     ]:
-        keywords = caller.keywords(own)
-        added, merged = function.empty(**keywords), function.empty(**keywords)
-        agree_nan(function.estimate(added, **keywords))
-        for piece in _pieces(caller, data, *cuts):
-            function.add(added, *piece)
-            function.entry.merge(
-                merged, function.add(function.empty(**keywords), *piece)
-            )
-        for summary in added, merged:
-            agree(function.estimate(summary, **keywords), own)
+        for result in streamed(caller, whole, data, *cuts):
+            agree(result, whole)
 
 
 def mismatched(caller: Caller, known: Known) -> None:
@@ -43,5 +46,5 @@ def mismatched(caller: Caller, known: Known) -> None:
     for word in caller.names.parameters.values():
         other = function.empty(**keywords | {word: keywords[word] + 1})
         summary = function.add(function.empty(**keywords), *first)
-        function.entry.merge(summary, function.add(other, *second))
+        function.merge(summary, function.add(other, *second))
         agree_nan(function.estimate(summary, **keywords))

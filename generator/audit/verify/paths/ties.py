@@ -1,8 +1,10 @@
 """Rows on a threshold such as 0.1, which each type of number holds in its own way."""
 
+import math
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,7 +20,9 @@ from ....language.tree import (
 )
 from ...oracles.trials import rough_parts
 from ..caller import Caller, each, trying
+from ..ranges import check_in_range
 from ..rounding import Known
+from .magnitudes import changed, swapped
 
 _FLOAT32_DIGITS = 4
 
@@ -60,6 +64,20 @@ def in_each_type(caller: Caller, known: Known) -> None:
         if Fraction(_decimal(level)) == level:
             with trying(f"{name} = {_decimal(level)}"):
                 _in_each_type(caller, own)
+                _beside(caller, own, name, level)
+
+
+def _beside(caller: Caller, known: Known, name: str, level: Fraction) -> None:
+    """Move the row to the next double on either side."""
+    for side in -1, 1:
+        # The known value is of a row a little further out, where rounding cannot reach.
+        further = level + side * (abs(level) or 1) / Fraction(2**40)
+        near = math.nextafter(level, side * math.inf) if level else float(further)
+        if caller.backend.language == "r":  # where that one may be what R read for it
+            near = math.nextafter(near, side * math.inf)
+        if moved := changed(caller, known, partial(swapped, {level: further}), name):
+            data = caller.columns(moved, partial(swapped, {further: near}))
+            check_in_range(caller, moved, each(lambda c: list(map(float, c)), data))
 
 
 def _in_each_type(caller: Caller, known: Known) -> None:
@@ -71,8 +89,14 @@ def _in_each_type(caller: Caller, known: Known) -> None:
     for kind in kinds if caller.run_time else [float]:
         caller.check(known, caller.columns(known, kind))
     floats = caller.columns(known)
-    if Offers.OBJECTS not in caller.backend.offers:
-        return  # it takes doubles alone
-    if all(1e-3 < abs(v) < 1e3 for own in floats for column in own for v in column):
-        short = each(lambda column: np.array(column, np.float32), floats)
-        caller.check(replace(known, digits=_FLOAT32_DIGITS), short)
+    if not all(
+        1e-3 < abs(v) < 1e3 for data in floats for column in data for v in column
+    ):
+        return
+    roughly = replace(known, digits=_FLOAT32_DIGITS)
+    if Offers.OBJECTS in caller.backend.offers:
+        caller.check(roughly, each(lambda column: np.array(column, np.float32), floats))
+    for kind in ["REAL", "DECIMAL(24, 18)"] * (Offers.TABLES in caller.backend.offers):
+        with trying(f"as {kind}"):
+            types = dict.fromkeys(caller.callable.variables(), kind)
+            caller.check(roughly, floats, types=types)

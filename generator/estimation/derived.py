@@ -46,15 +46,15 @@ class Derivation:
         for key, column in self.columns.items():
             if column.text is not None:
                 values = having(column.name, column.text).astype(float)
-                own = Numbers(values, chunk.coded[column.name].codes < 0)
+                numbers = Numbers(values, chunk.coded[column.name].codes < 0)
             elif column.name:
-                own = chunk.columns[column.name]
+                numbers = chunk.columns[column.name]
             else:
-                own = Numbers(np.ones(rows), np.zeros(rows, bool))
+                numbers = Numbers(np.ones(rows), np.zeros(rows, bool))
             if column.label is not None:
                 outside = ~having(self.samples_by, column.label)
-                own = Numbers(own.values, own.missing | outside)
-            made[key] = own
+                numbers = replace(numbers, missing=numbers.missing | outside)
+            made[key] = numbers
         return replace(chunk, columns=chunk.columns | made)
 
     def review(self, texts: Mapping[str, Sequence[str]], note: Note) -> None:

@@ -19,6 +19,7 @@ from .formulas import Batch
 from .questions import Question
 from .replay import Replay
 from .results import Results, results_of
+from .rounding import Rounding
 from .summaries import GroupSummaries
 
 _LOST = "needs the rows again, and too many came through the pipe: ask for it by name"
@@ -35,6 +36,7 @@ class Outcomes:
     populations: Populations
     replay: Replay
     show: Note
+    rounding: Rounding
 
     def of(
         self, question: Question, evaluator: Evaluator, seen: GroupSummaries
@@ -72,7 +74,8 @@ class Outcomes:
             figures[chosen] = some
         census = (N == np.transpose(n)).all(axis=1) if N.size else np.zeros(count, bool)
         lowered = np.full(count, evaluator.target != asked.target), _LOWERED
-        given = figures, n, seen.dropped(count), census, [lowered]
+        remarks = [lowered, *self.rounding.remarks(question, n)]
+        given = figures, n, seen.dropped(count), census, remarks
         return results_of(target, self.design, self.errors, *given)
 
     def _batches(self, question: Question, n: Sequence[np.ndarray]) -> Iterator[Batch]:

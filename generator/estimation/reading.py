@@ -12,6 +12,7 @@ from ..readers.reader import Chunk
 from ..readers.table import Note, listing, plural
 from .design import Design
 from .questions import Inquiry
+from .rounding import Rounding
 
 
 @dataclass
@@ -24,6 +25,7 @@ class Reading:
     expected: float = 0  # rows in all, as far as can be told
     unlabelled: int = 0
     incomplete: int = 0  # of the rows that have a group
+    rounding: Rounding = field(default_factory=Rounding)
 
     def watched(
         self, chunks: Iterable[Chunk], inquiry: Inquiry, show: Note
@@ -38,12 +40,15 @@ class Reading:
             self.unlabelled += int(np.count_nonzero(~labelled))
             incomplete = labelled & inquiry.incomplete(chunk)
             self.incomplete += int(np.count_nonzero(incomplete))
+            for question in inquiry.questions:
+                self.rounding.read(chunk, question)
             share = "" if chunk.share is None else f" ({chunk.share:.0%})"
             show(f"read {plural(self.rows, 'row')}{share}")
             yield chunk
 
-    def absorb(self, other: "Reading") -> None:
-        """Count the rows that another has seen. Its groups are not taken."""
+    def absorb(self, groups: np.ndarray, other: "Reading") -> None:
+        """Count the rows that another has seen, whose groups are these of our labels."""
+        self.rounding.absorb(groups, other.rounding, len(self.labels))
         self.rows += other.rows
         self.unlabelled += other.unlabelled
         self.incomplete += other.incomplete

@@ -42,8 +42,10 @@ def estimate_simple(
             chunks = tally.watched(source.read(inquiry.request), show)
             tally.add(replay.recorded(parts(chunks)), source.held)
         _review(tally, inquiry, note)
-        labels = tally.reading.labels
-        outcomes = Outcomes(design, errors, labels, tally.populations, replay, show)
+        labels, rounding = tally.reading.labels, tally.reading.rounding
+        outcomes = Outcomes(
+            design, errors, labels, tally.populations, replay, show, rounding
+        )
         results = list(map(outcomes.of, questions, evaluators, tally.summaries))
     return tabulated(titles, labels, results)
 

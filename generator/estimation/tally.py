@@ -72,7 +72,7 @@ class Tally:
 
     def absorb(self, groups: np.ndarray, share: Share) -> None:
         """Add a share of later rows, whose groups are these among our labels."""
-        self.reading.absorb(share.reading)
+        self.reading.absorb(groups, share.reading)
         for name, sizes in share.sizes.items():
             self._absorb_sizes(name, groups, sizes)
         for ends, later in zip(self.ends, share.ends):

@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..errors import LowbiasError
+from .digits import Digits, digits_of
 from .table import (
     ENCODING_HINT,
     PADDING,
@@ -53,6 +54,7 @@ class Numbers:
 
     values: np.ndarray
     missing: np.ndarray
+    digits: Digits = Digits.SHORT
 
 
 def widened(values: np.ndarray) -> np.ndarray:
@@ -100,11 +102,12 @@ class NumberColumn:
         self.layout, self.note, self.beside = layout, note, beside
         self.mark = layout.decimal if layout.file else "."
         self.logical: bool | None = None  # as the first value shows
+        self._digits = Digits.SHORT  # of the block that is being read
 
     def read(self, block: Block) -> Numbers:
         """Return the column's numbers in this block, or refuse its first bad cell."""
         block = Block(list(block.stored), block.rows) if block.stored else block
-        cells = block.cells[self.index]
+        cells, self._digits = block.cells[self.index], Digits.SHORT
         values = self._parse(block) if cells.type == pa.string() else self._cast(cells)
         if pa.types.is_floating(values.type):
             array = values.to_numpy(zero_copy_only=False)
@@ -112,7 +115,8 @@ class NumberColumn:
         else:
             array, missing = values.fill_null(0).to_numpy(), flags(values.is_null())
         self._refuse(block, np.isinf(array), "is not a finite number.")
-        return Numbers(array, missing | np.isin(array, self._codes(array.dtype)))
+        missing = missing | np.isin(array, self._codes(array.dtype))
+        return Numbers(array, missing, self._digits)
 
     def _codes(self, kind: np.dtype) -> np.ndarray:
         """Return the numbers that mean "missing", as this column would hold them."""
@@ -126,7 +130,7 @@ class NumberColumn:
     def _cast(self, cells: pa.Array) -> pa.Array:
         kind = cells.type
         if pa.types.is_decimal(kind):
-            return _from_plain_text(cells.cast(pa.string()))
+            return self._from_plain_text(cells.cast(pa.string()), typed=True)
         if pa.types.is_integer(kind):
             with suppress(pa.ArrowInvalid):
                 return cells.cast(pa.float64())
@@ -143,7 +147,7 @@ class NumberColumn:
             self.mark == "." or not (self.mark or _has_marks(text))
         ):
             with suppress(pa.ArrowInvalid):
-                return _from_plain_text(text)
+                return self._from_plain_text(text)
         text = trimmed(text)
         lower = pc.utf8_lower(text)
         absent = pc.is_in(lower, pa.array(_missing_words(self.layout)))
@@ -162,14 +166,26 @@ class NumberColumn:
         mark = self.mark or "."
         if mark == ".":
             with suppress(pa.ArrowInvalid):
-                return _from_plain_text(text)
+                return self._from_plain_text(text)
         wrong = ~_fits(text, mark)
         if not self.layout.file:  # where nothing can say what a comma means
             wrong |= flags(pc.match_substring(text, ",").fill_null(False))
         self._refuse(block, wrong, "is not a number.")
         text = pc.replace_substring_regex(text, f"[{_OTHER[mark]}{_SPACERS}]", "")
         text = pc.replace_substring(text, "\u2212", "-")
-        return _from_plain_text(pc.replace_substring(text, mark, "."))
+        return self._from_plain_text(pc.replace_substring(text, mark, "."))
+
+    def _from_plain_text(self, text: pa.Array, typed: bool = False) -> pa.Array:
+        """Return floats, or 64-bit integers where floats would round them."""
+        floats = text.cast(pa.float64())
+        if (pc.max(pc.abs(floats)).as_py() or 0) >= 2**53:
+            text = pc.if_else(pc.is_nan(floats), None, text)
+            digits = pc.replace_substring_regex(text, r"^\+|\.0*$", "")
+            for kind in (pa.int64(), pa.uint64()):
+                with suppress(pa.ArrowInvalid):
+                    return digits.cast(kind)
+        self._digits = digits_of(text, typed)
+        return floats
 
     def _find_mark(self, text: pa.Array, block: Block) -> str:
         """Tell 1.234 from 1,234: by the column, then its neighbours, then custom."""
@@ -252,15 +268,3 @@ def _marks_shown(columns: Iterable[pa.Array]) -> set[str]:
         if len(marks) == 1:
             shown.add(marks[0])
     return shown
-
-
-def _from_plain_text(text: pa.Array) -> pa.Array:
-    """Return floats, or 64-bit integers where floats would round them."""
-    floats = text.cast(pa.float64())
-    if (pc.max(pc.abs(floats)).as_py() or 0) >= 2**53:
-        text = pc.if_else(pc.is_nan(floats), None, text)
-        digits = pc.replace_substring_regex(text, r"^\+|\.0*$", "")
-        for kind in (pa.int64(), pa.uint64()):
-            with suppress(pa.ArrowInvalid):
-                return digits.cast(kind)
-    return floats

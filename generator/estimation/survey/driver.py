@@ -21,6 +21,7 @@ from ..questions import Inquiry, Question
 from ..reading import Reading
 from ..replay import Replay
 from ..results import Results, ResultTable, group_titles, results_of, tabulated
+from ..rounding import Rounding
 from ..source import Read, Source
 from .findings import figures_of, found_by, remarks_on_blocks, remarks_on_chains
 from .passes import Passes
@@ -63,7 +64,8 @@ def estimate_survey(
             results = []
             for question, made in zip(questions, passes):
                 found = _refined(made, question, errors, replay, show)
-                results.append(_results(question, made, found, strata, inquiry, errors))
+                given = question, made, found, strata, inquiry, errors
+                results.append(_results(*given, reading.rounding))
     return tabulated(titles, reading.labels, results)
 
 
@@ -124,11 +126,13 @@ def _results(
     strata: Strata,
     inquiry: Inquiry,
     errors: Errors,
+    rounding: Rounding,
 ) -> Results:
     target, design = question.target, inquiry.design
     figures = figures_of(passes, found, target, design, errors)
     remarks = list(remarks_on_blocks(passes, figures) if design.block == "auto" else ())
     remarks += remarks_on_chains(passes, figures)
+    remarks += rounding.remarks(question, list(passes.rows))
     if shared := strata.shared(question):
         text = (
             f"the samples have {shared} with the same labels, but are taken as "

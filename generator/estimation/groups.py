@@ -63,8 +63,10 @@ def _split(batch: list[Chunk]) -> Iterator[Part]:
             own = lengths[members, None].astype(np.int32)
             filled, first = np.arange(own.max(), dtype=np.int32) < own, starts[members]
             lines = {
-                name: Numbers(*(_lines(array, first, filled) for array in arrays))
-                for name, arrays in columns.items()
+                name: Numbers(
+                    _lines(values, first, filled), _lines(gaps, first, filled)
+                )
+                for name, (values, gaps) in columns.items()
             }
             yield Part(members, filled, lines)
         starts, left = starts + lengths, left - lengths

@@ -9,12 +9,13 @@ from functools import cached_property, lru_cache
 
 from .names import fold
 from .numbers import is_missing, is_value
-from .table import PADDING, Layout, quoted
+from .table import PADDING, Layout, is_blank, quoted
 
 # What people write in place of a number, besides the usual words for a missing one.
 CODE = (
     r"[-–—.?*_/]*|[<>≤≥~=].*|#.*|[-+]?inf(inity)?|n[./ ]?[adr]\.?|k\.a\.|b?[dq]l"
-    r"|l?lo[dq]|dk|dn[fs]|tbd|nil|trace|err(or)?|\(?(missing|unknown|refused|absent)\)?"
+    r"|l?lo[dq]|dk|dn[fs]|tbd|nil|trace|err(or)?|\[[xz]\]"
+    r"|[(\[]?(missing|unknown|refused|absent|withheld|redacted|suppressed)[)\]]?"
     r"|control|ctrl|placebo|baseline|blank|other|(not?|don.t|below|above|prefer) .*[^?]"
 )
 _CODE = re.compile(CODE)
@@ -26,11 +27,15 @@ _SYMBOL = (
     r"|(?:milli|centi|kilo)?(?:met(?:er|re)|gram|lit(?:er|re)|sec(?:ond)?|volt|watt)s?"
     r"|(?:min(?:ute)?|hour|hr|day|week|month|year|yr|count|lb|knot|mile|unit)s?"
     r"|pp[mbt]v?|ps[iu]|[rb]pm|mph|kph|atm|ft|feet|inch(?:es)?|oz|ha|cfs|ntu|utc"
-    r"|usd|eur|gbp|fraction|ratio|unitless|dimensionless|yyyy\S*|hh:mm\S*)"
+    r"|usd|eur|gbp|fraction|ratio|unitless|dimensionless|yyyy\S*|hh:mm\S*|[a-z]+s since [0-9].*)"
 )
 _FACTOR = rf"(?:{_SYMBOL})(?:\^?-?[1-4]|⁻?[¹²³])?"
 _UNIT = re.compile(rf"(?:1/)?{_FACTOR}(?:[ /*·.]{_FACTOR}){{0,5}}|\[.*\]|\(\D.*\)")
 _ALSO_A_CODE = re.compile("[A-Z]|n[sm]")
+_QUESTION = re.compile(
+    r".* .*\?$|(?i:please|(do|did|are|have|would) you|(how|what|which) \w+) \w"
+)
+_RARE = 0.025  # the chance under which a first row is remarked on
 _IDENTIFIER = re.compile(r"""\s*\{\s*["']ImportId["']""")
 _FORMAT = re.compile(r"\s*[0-9]+[sdnSDN]\s*")
 
@@ -57,7 +62,7 @@ class _Cell(Enum):
     ONE = auto()  # a number, or the unit of a ratio
     DASH = auto()
     UNIT = auto()
-    ODD = auto()  # any other word over figures, or a question over answers
+    ODD = auto()  # any other word over figures, or a sentence over short answers
 
 
 @dataclass(frozen=True)
@@ -87,12 +92,18 @@ def marker_of(cells: Sequence[str]) -> Role | None:
     return Role.FORMATS if cells[1:] and all(map(_FORMAT.fullmatch, cells)) else None
 
 
-def not_data(row: int, reason: str) -> str:
-    """Return the refusal of a row that may or may not be an observation."""
+def not_data(row: int, reason: str, titles: int = 0) -> str:
+    """Return the refusal of a row, under so many `titles`, that may be no observation."""
+    rows = f"{row - titles}-{row}" if titles else row
     return (
-        f"row {row} may not be data: {reason}. Leave it out with --skip-rows {row}, "
+        f"row {row} may not be data: {reason}. Leave it out with --skip-rows {rows}, "
         f"or keep it with --keep-rows {row}."
     )
+
+
+def taken_for_data(row: int, reason: str) -> str:
+    """Return the note on a row that is more likely an observation than not."""
+    return f"row {row} is taken for data, though {reason}; --skip-rows {row} drops it"
 
 
 @lru_cache(1 << 14)
@@ -155,12 +166,51 @@ class Body:
 
     def oddity(self, cells: Sequence[str], names: Sequence[str]) -> str:
         """Say why a row is not plainly an observation."""
-        at = self.oddities(cells, names)[0]
+        if not (places := self.oddities(cells, names)):
+            return "it is unlike the other rows"
+        at = places[0]
         name = names[at].strip(PADDING) if at < len(names) else ""
         cell = f"{quoted(cells[at])} in column {quoted(name) if name else at + 1}"
         if self.is_numeric(at) and not is_year(cells[at]):
             return f"{cell} is not a number, as other cells there are"
         return f"{cell} is unlike the other cells there"
+
+    def is_likely_data(self, cells: Sequence[str]) -> bool:
+        """Is a doubtful row mostly like an observation, as `Ann,sick` is?"""
+        signs = self._signs(cells, ())
+        odd, units = ([cells[at] for at in signs[k]] for k in (_Cell.ODD, _Cell.UNIT))
+        labels, figures = len(signs[_Cell.LABEL]), len(signs[_Cell.FIGURE])
+        if units:
+            letter = len("".join(units + odd)) == 1 and (
+                labels or 0 in signs[_Cell.ONE]
+            )
+            return bool(letter or figures and len(units) < figures + labels)
+        if asked := sum(bool(_QUESTION.match(cell)) for cell in odd):
+            return asked < labels
+        if len({cell for cell in odd if " " in cell or not cell.islower()}) > 1:
+            return False
+        codes = [cells[at] for at in signs[_Cell.ODD] if self.is_numeric(at)]
+        if not (codes or signs[_Cell.DASH]):
+            return bool(odd) or len(cells) < 3
+        if (
+            any(code.split()[2:] for code in codes)
+            or codes[1:]
+            and 0 in signs[_Cell.ODD]
+        ):
+            return False
+        return bool(labels) or 0 in signs[_Cell.ONE]
+
+    def is_rare(self, cells: Sequence[str]) -> bool:
+        """Has this row only new labels, in columns where few are new?"""
+        signs, rows, chance = self._signs(cells, ()), len(self._rows) + 1, 1.0
+        if signs[_Cell.FIGURE] or signs[_Cell.RECURRING]:
+            return False
+        for at in signs[_Cell.LABEL]:  # by Good and Turing
+            counts = self._column(at).cells
+            chance *= (list(counts.values()).count(1) + 1) / (counts.total() + 1)
+        if is_blank(cells[:1]):
+            chance *= 1 - self._column(0).cells.total() / rows
+        return chance < _RARE
 
     def role(self, cells: Sequence[str], names: Sequence[str] = ()) -> Role:
         """Judge a row that stands where a header may have its units or its wording."""
@@ -180,12 +230,19 @@ class Body:
         usual = any(self.count(at, digit) for at in ones for digit in "01234")
         if not units:
             dashes = _Cell.DASH in signs and ones and not labelled
-            doubtful = odd > 1 or (odd or dashes) and not usual
+            doubtful = (
+                odd > 1 or (odd or dashes or self._only_ones(cells)) and not usual
+            )
             return Role.DOUBTFUL if doubtful else Role.DATA
-        slight = (
-            labelled and len("".join(units)) == 1 or not plain and (labelled or usual)
-        )
+        letter = len("".join(units)) == 1 and (labelled or usual and 0 in ones)
+        slight = letter or not plain and (labelled or usual)
         return Role.DOUBTFUL if slight or odd > len(units) else Role.UNITS
+
+    def _only_ones(self, cells: Sequence[str]) -> bool:
+        """Is this row like `,,1`, with gaps that no other row has?"""
+        gaps = [at for at, cell in enumerate(cells) if cell.strip(PADDING) != "1"]
+        full = (self._column(at).cells.total() == len(self._rows) for at in gaps)
+        return 0 in gaps and is_blank([cells[at] for at in gaps]) and all(full)
 
     @property
     def _first(self) -> Sequence[str]:
@@ -215,13 +272,18 @@ class Body:
             return _Cell.DASH if new else _Cell.NOTHING
         if cell in column.cells:
             return _Cell.RECURRING
+        if cell in ("(D)", "(X)", "(Z)"):  # as the US Census Bureau marks a gap
+            return _Cell.NOTHING
         if _UNIT.fullmatch(cell):
             return _Cell.UNIT if column.numeric else _Cell.NOTHING
-        if cell.endswith("?") and " " in cell and column.cells:
-            if not any(other.endswith("?") for other in column.cells):
+        if _QUESTION.match(cell) and column.cells:
+            if not any(map(_QUESTION.match, column.cells)):
                 return _Cell.ODD
         if not column.numeric:
-            return _Cell.LABEL
+            spaces = max(
+                (other.count(" ") for other in column.cells), default=len(cell)
+            )
+            return _Cell.ODD if cell.count(" ") > 2 * spaces + 2 else _Cell.LABEL
         is_value_like = re.match(r"\S*\d|[A-Z]$", cell)  # 5 kg, A17, or T for a trace
         return _Cell.NOTHING if is_value_like else _Cell.ODD
 

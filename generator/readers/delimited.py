@@ -48,7 +48,7 @@ def open_delimited(
     top = read_top(text, given, request, layout, note)
     header = top.header
     positions = locate(header.names, request, note, lookup=header.lookup)
-    repeats = Repeats(top.head, header, layout)
+    repeats = Repeats(top.head, header, layout, note)
     blocks = _blocks(text[top.offset :] or _piece(file), file, top, repeats, layout)
     return Table(
         header.names,

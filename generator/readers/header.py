@@ -7,7 +7,7 @@ of them has may settle which it is. No name turns a row of data into a header.
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 
-from .body import Body, Role, is_year, key_of, marker_of, not_data
+from .body import Body, Role, is_year, key_of, marker_of, not_data, taken_for_data
 from .comments import is_marked
 from .names import count_found, is_numbered, numbered_names
 from .numbers import is_missing, is_value
@@ -39,6 +39,7 @@ class Header:
     lookup: Sequence[list[str]] = ()  # every row of names, if there are several
     under: dict[int, Role] = field(default_factory=dict)
     fault: str | None = None  # why nobody can say where the data start
+    remark: str | None = None  # why the first row of data may be none
 
 
 def find_header(
@@ -137,13 +138,12 @@ class Outline:
             if role is not Role.DOUBTFUL or found > before:
                 last = row
         under = {row: role for row, role in roles.items() if row <= last}
-        doubts = (self._doubt(row, top) for row in roles if row > last)
         lookup = rows if under else []
-        fault = next(doubts, None)
+        doubts = self._doubts(last, top, [row for row in roles if row > last])
         main = max([top, *(r for r in under if under[r] is Role.NAMES)])
         under = {row: role for row, role in under.items() if row > main}
         return Header(
-            self.head[main], main, last + 1, True, found, lookup, under, fault
+            self.head[main], main, last + 1, True, found, lookup, under, *doubts
         )
 
     def _roles_under(self, top: int) -> dict[int, Role]:
@@ -177,9 +177,19 @@ class Outline:
                 break
         return roles
 
-    def _doubt(self, row: int, top: int) -> str:
-        body = self._body(row, top)
-        return not_data(row, body.oddity(self.head[row], self.head[top]))
+    def _doubts(
+        self, last: int, top: int, doubtful: Sequence[int]
+    ) -> tuple[str | None, str | None]:
+        """Return a refusal of the first rows under the `last` of the header, or a note."""
+        remark = None
+        for row in doubtful or [r for r in self.plain if r > last][:1]:
+            cells, body = self.head[row], self._body(row, top)
+            if doubtful or not self.layout.keeps(row) and body.is_rare(cells):
+                reason = body.oddity(cells, self.head[top])
+                if doubtful and not body.is_likely_data(cells):
+                    return not_data(row, reason), None
+                remark = remark or taken_for_data(row, reason)
+        return None, remark
 
     def _body(self, row: int, top: int) -> Body:
         """Return the rows under this one, without the top of a file that was joined on."""
@@ -248,6 +258,8 @@ def describe(header: Header, head: Head, note: Note) -> None:
         note(f"skipped {plural(above, 'row')} above the table")
     for row, role in header.under.items():
         note(f"skipped row {row}, which holds {role.value}")
+    if header.remark:
+        note(header.remark)
     if not header.written:
         names = listing(header.names)
         note(f"there is no header: the columns are read as {names}")

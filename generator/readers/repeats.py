@@ -8,11 +8,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..errors import LowbiasError
-from .body import CODE, Body, Role, key_of, marker_of, not_data
+from .body import CODE, Body, Role, key_of, marker_of, not_data, taken_for_data
+from .comments import is_marked
 from .header import Header
 from .names import fold
-from .numbers import MISSING, is_value
-from .table import Block, Head, Layout, filled, flags, outside, trimmed
+from .numbers import MISSING, is_missing, is_value
+from .table import Block, Head, Layout, Note, filled, flags, outside, trimmed
 
 REPEATED = "repeated header row"
 
@@ -27,8 +28,9 @@ class Repeats:
     It goes by the table's first rows, and never by the columns that are wanted.
     """
 
-    def __init__(self, head: Head, header: Header, layout: Layout) -> None:
-        self._header, self._layout = header, layout
+    def __init__(self, head: Head, header: Header, layout: Layout, note: Note) -> None:
+        self._header, self._layout, self._note = header, layout, note
+        self._remarked = False
         self._names = key_of(header.names) if header.written else ()
         self._words = {name for name in self._names if name and not is_value(name)}
         lowered = {n.strip().lower() for n in header.names if fold(n) in self._words}
@@ -37,6 +39,8 @@ class Repeats:
         self._begins_name = np.isin(_BYTES, list(initials.encode()))
         self._begins_name |= (_BYTES < ord(" ")) | (_BYTES > ord("~"))
         self._above = [key_of(head[row]) for row in head if row < header.row]
+        titles = [row for row in head if not is_marked(head[row][0])]
+        self._height = header.row - min([header.row, *titles])  # of the titles, in rows
         self._under = [key_of(head[row]) for row in header.under]
         written = (key_of(head[row]) for row in head if row < header.start)
         self._top = {*written, self._names}
@@ -76,15 +80,20 @@ class Repeats:
             held = rows
         if self._undecided and not self._is_label:
             reason = "it is the name of the column, and may be a second header"
-            raise LowbiasError(not_data(self._undecided, reason))
+            titles = self._height * (
+                self._undecided - self._height > self._header.start
+            )
+            reason += ", under a title of its own" * bool(titles)
+            raise LowbiasError(not_data(self._undecided, reason, titles))
         yield held
 
     def _sift(self, block: Block, start: int, stop: int) -> Block:
         suspects = self._suspects(block, start, stop)
         suspects = suspects[outside(block.rows[suspects], self._layout.keep_rows)]
         if self._lone and not self._body.has_figures:
-            self._weigh_labels(block, suspects)
-            return block
+            titled = self._follow_titles(block, suspects)
+            self._weigh_labels(block, suspects[~titled])
+            suspects = suspects[titled]
         dropped: set[int] = set()
         for at in suspects.tolist():
             if at in dropped:
@@ -131,6 +140,18 @@ class Repeats:
             words &= ~flags(pc.match_substring_regex(cells, pattern))
         return words
 
+    def _follow_titles(self, block: Block, suspects: np.ndarray) -> np.ndarray:
+        """Return which rows stand under the table's title again, or what may be one."""
+        if not self._above:
+            return np.zeros(len(suspects), bool)
+        titled = [
+            key_of(block.record(max(at - 1, 0))) in self._above
+            or row - 1 in block.skipped
+            or self._layout.skips(row - 1)
+            for at, row in zip(suspects.tolist(), block.rows[suspects].tolist())
+        ]
+        return np.array(titled, bool)
+
     def _weigh_labels(self, block: Block, suspects: np.ndarray) -> None:
         """In a lone column of text, a header has data on both sides. A label need not."""
         if len(suspects):
@@ -140,7 +161,7 @@ class Repeats:
 
     def _is_header(self, row: int) -> bool:
         """Judge a row of the names. Among text alone, they may also be labels."""
-        if self._body.has_figures:
+        if self._body.has_figures or self._lone:
             return True
         names = enumerate(self._header.names)
         labels = [self._body.count(at, name) > 0 for at, name in names if name]
@@ -151,13 +172,20 @@ class Repeats:
 
     def _titles(self, block: Block, at: int) -> Iterator[int]:
         """Yield the rows over a second header that stand over the first as well."""
+        lacking = [title for title in self._above if not is_marked(title[0])]
         while (at := at - 1) >= 0 and not self._layout.keeps(block.rows[at]):
             key = key_of(cells := block.record(at))
             if key in self._above and filled(key):
+                lacking = [title for title in lacking if title != key]
                 yield at
                 continue
             alike = any(key[:1] == title[:1] for title in self._above if title[0])
             alone = filled(cells) == 1 and not (self._lone or any(map(is_value, cells)))
+            if self._lone and lacking and not self._layout.skips(block.rows[at] + 1):
+                # Here a title is a cell like any other, and may be a year.
+                text = "".join(cells)
+                usual = is_missing(text, self._layout) or self._body.count(0, text) > 1
+                alike |= is_value(lacking[-1][0]) == is_value(text) and not usual
             if alike or alone and not self._body.besides(cells).resembles(cells):
                 reason = "it may be a title, as the header is repeated under it"
                 raise LowbiasError(not_data(block.rows[at], reason))
@@ -178,8 +206,8 @@ class Repeats:
             elif role is Role.DATA:
                 return
             else:
-                reason = body.oddity(cells, self._header.names)
-                raise LowbiasError(not_data(row, reason))
+                self._doubt(row, cells, body, role is not Role.DOUBTFUL)
+                return
 
     def _refuse_other(self, block: Block, at: int) -> None:
         """Refuse a header that has other names, or the same in another order."""
@@ -203,9 +231,19 @@ class Repeats:
         elif body.role(cells) is not Role.DATA and not marker_of(cells):
             odd = {key[i] for i in body.oddities(cells, ())}
             parted = at > 0 and row - block.rows[at - 1] > 1
+            parted &= block.skipped.get(row - 1) != REPEATED
             whole = filled(cells) >= filled(names) > 1
             if shared or whole and (len(odd) > 1 or parted):
-                raise LowbiasError(not_data(row, body.oddity(cells, names)))
+                self._doubt(row, cells, body, bool(shared or parted))
+
+    def _doubt(self, row: int, cells: list[str], body: Body, grave: bool) -> None:
+        """Refuse a doubtful row, or mention the first that is likely to be data."""
+        reason = body.oddity(cells, self._header.names)
+        if grave or not body.is_likely_data(cells):
+            raise LowbiasError(not_data(row, reason))
+        if not self._remarked:
+            self._remarked = True
+            self._note(taken_for_data(row, reason))
 
 
 def _first_bytes(cells: pa.Array) -> np.ndarray:

@@ -57,7 +57,7 @@ def open_workbook(
     shared = _shared(merged, positions, request, note)
     rows = (pair for pair in book.rows(sheet.title) if pair[0] >= header.start)
     blocks = _blocks(rows, header.names, merged, shared, layout)
-    sifted = Repeats(sheet.head, sheet.repeated, layout).sifted
+    sifted = Repeats(sheet.head, sheet.repeated, layout, note).sifted
     return Table(header.names, positions, blocks, header.start, sifted=sifted)
 
 

@@ -71,6 +71,11 @@ def test_joined_on_standard_input(cli, monkeypatch):
         ("Smoking\nanswer\nno\nyes\n", 'answer == "yes"', 1 / 2),
         (",answer\n0,no\n,answer\n0,yes\n", 'answer == "yes"', 1 / 2),
         ("x\n1\n2\nx\n6\n", "x", 3),
+        ("May\n\nanswer\nno\nMay\n\nanswer\nyes\n", 'answer == "yes"', 1 / 2),
+        ("# May\nanswer\nno\n# June\nanswer\nyes\n", 'answer == "yes"', 1 / 2),
+        ("May\nx\n1\n2\nx\n6\n", "x", 3),
+        ("a,b,x\n,,1\n0,2,0\n1,5,1\n", "x", 2 / 3),
+        ("g,x\na,(D)\nb,38\nc,40\n", 'g == "a"', 1 / 3),
         ("May\nx,y\n1,\nMay\nx,y\n3,4\n", "x", 2),
         (f"who,answer\nName,Smoking\n{IMPORT}a,no\nb,yes\n", 'answer == "yes"', 1 / 2),
         ("agency\tcode\n5s\t10s\nUSGS\tA\nUSGS\tP\n", 'code == "A"', 1 / 2),
@@ -104,7 +109,39 @@ def test_a_first_row_with_a_code_is_data(results, first):
     assert result["n"] == 3
 
 
+@pytest.mark.parametrize(
+    "text, row",
+    [
+        ("id,days\nAnn,sick\nBob,3\nCy,4\n", 2),
+        ("id,a,b\n1,sick,away\n2,30,5\n3,40,6\n", 2),
+        ("id,x\n1,m\n2,0.5\n3,0.8\n", 2),
+        ("id,x,y\n5,months,70\n6,38,60\n7,40,65\n", 2),
+        ("id,a,b\nBob,4,5\nCy,3,3\nAnn,sick,away\nDi,1,1\n", 4),
+        ("id,note\nAnn,Only when I am drinking\nBob,no\nCy,yes\n", 2),
+        ("id,answer\nGender,Smoker\n" + "f,no\nm,yes\n" * 5, 2),
+        ("id,answer\n,Response\n" + "11,no\n12,yes\n" * 5, 2),
+    ],
+    ids=range(8),
+)
+def test_an_unusual_row_is_kept_and_named(results, text, row):
+    (result,) = results(text, 'mean(id == "0")')
+    assert result["n"] + result["dropped"] == text.count("\n") - 1
+    assert f"row {row} is taken for data" in results.said
+    results(text, 'mean(id == "0")', "--keep-rows", str(row))
+    assert "taken for data" not in results.said
+
+
+def test_a_second_title_goes_with_its_header(run, estimate):
+    text = "May\n\nanswer\nno\nno\nJune\n\nanswer\nyes\nyes\n"
+    assert "--skip-rows 6-8" in run(text, YES)[2]
+    assert estimate(text, YES, "--skip-rows", "6-8") == 0.5
+    assert "row 5 may not be data" in run("2023\nx\n1\n2\n2024\nx\n3\n", "mean(x)")[2]
+
+
 DOUBTS = [
+    ("id,answer\nName,Do you smoke\nann,no\nbob,yes\n", 2),
+    ("id,answer\nI enjoy my work,I would stay on\nyes,no\nno,yes\n", 2),
+    ("id,answer,ratio\n,,1\n0,no,40\n1,yes,42\n", 2),
     ("id,answer\nYour number,Do you smoke?\n1,no\n2,yes\n", 2),
     ("id,answer\nWho are you?,Do you smoke?\nann,no\nbob,yes\n", 2),
     ("id,x,answer\ns,100,-\n0,40,no\n1,42,yes\n", 2),

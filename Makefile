@@ -3,7 +3,7 @@ OLDEST ?= python3.9
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: all test test-oldest lint bench
+.PHONY: all test test-mutants test-oldest lint bench
 
 all: $(VENV)/installed
 	$(BIN)/lowbias generate generated
@@ -11,6 +11,9 @@ all: $(VENV)/installed
 
 test: $(VENV)/installed
 	$(BIN)/pytest -q -n auto
+
+test-mutants: $(VENV)/installed
+	$(BIN)/pytest -q -n auto -m mutation -rP tests/mutation
 
 test-oldest: $(VENV)/installed
 	$(OLDEST) -m venv $(VENV)/oldest

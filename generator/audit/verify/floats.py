@@ -1,13 +1,12 @@
 """A formula in another language, which can be run only in floats."""
 
-import math
 from dataclasses import replace
 from fractions import Fraction
 
 from ...backends.protocol import Offers
-from .caller import Caller, agree
+from .caller import Caller
 from .comparison import Expected
-from .ranges import out_of_range
+from .ranges import agree_in_range
 from .rounding import Known
 
 
@@ -40,5 +39,4 @@ class InFloats:
             )
         else:
             result = caller.call(known, caller.columns(known))
-        if not (math.isnan(result) and out_of_range(caller, known)):
-            agree(result, known)
+        agree_in_range(caller, result, known)

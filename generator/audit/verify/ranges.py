@@ -18,7 +18,10 @@ from .rounding import Known
 
 DOUBT = ".*may not be right to six digits"
 
-_EXACT = 2**53  # from here on, a table's number may be an integer that was rounded
+HOSTS = (0, 5, 0)  # the first release to allow for other types of column and of vector
+EXACT = (
+    2**53
+)  # from here on, a table's number may be an integer that a double would round
 
 
 def check_in_range(caller: Caller, known: Known, data: Data) -> None:
@@ -41,9 +44,9 @@ def agree_in_range(caller: Caller, result: float, known: Known) -> None:
 
 
 def _may_give_up(caller: Caller, known: Known) -> bool:
-    if Offers.STREAMS in caller.backend.offers:
-        return not _is_scale_free(caller)
-    return out_of_range(caller, known)
+    if Offers.STREAMS in caller.backend.offers and _is_scale_free(caller):
+        return False
+    return _out_of_range(caller, known)
 
 
 def _is_scale_free(caller: Caller) -> bool:
@@ -53,12 +56,10 @@ def _is_scale_free(caller: Caller) -> bool:
     return not (Units.of(own).spreads or any(map(may_leave_range, features)))
 
 
-def out_of_range(caller: Caller, known: Known) -> bool:
+def _out_of_range(caller: Caller, known: Known) -> bool:
     """Say whether the data are past what a back end that computes in doubles promises."""
     if leaves_floats(caller, known, lambda step: True):
         return True
-    if Offers.STREAMS in caller.backend.offers:
-        return False
     own, point = caller.kernel, known.point
     decades = caller.module.decades or Units.of(own).decades
     table = Offers.TABLES in caller.backend.offers
@@ -72,7 +73,7 @@ def out_of_range(caller: Caller, known: Known) -> bool:
             _is_past(max(values) - min(values), decades - 1)
             or _is_past(max(map(abs, values)), decades - 1)
             or any(_is_past(value, within) for value in inputs)
-            or (table and max(inputs) >= _EXACT)
+            or (table and caller.module.release < HOSTS and max(inputs) >= EXACT)
         ):
             return True
     return False

@@ -86,7 +86,8 @@ R = [
     (LIMIT, "if (isTRUE(value != 0)) value else NaN", "value", "on constant data"),
     (INVERSE, "size / 2^46", "0", "within rounding of a pole"),
 ]
-EDITS = {"plain": PLAIN, "numpy": NUMPY, "c": C, "r": R}
+STDLIB = [(K4, "rounded = any(", "rounded = not any(", "rounds the result")]
+EDITS = {"plain": PLAIN, "stdlib": STDLIB, "numpy": NUMPY, "c": C, "r": R}
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from ....backends.protocol import Offers
 from ..caller import Caller, trying
+from ..ranges import HOSTS
 from ..rounding import Known
 from . import (
     arrays,
@@ -29,7 +30,6 @@ from . import (
 )
 
 _CORRECTED = (0, 1, 1)
-_HOSTS = (0, 5, 0)
 _NUMPY = Offers.ARRAYS | Offers.RUN_TIME
 
 
@@ -69,16 +69,16 @@ _OF_RUN_TIME = [
     _Path("on other types of number", containers.numbers, Offers.OBJECTS),
     _Path("on other types of number", scripts.numbers, language="r"),
     _Path("on other types of column", queries.column_types, Offers.TABLES),
-    _Path("on other types of label", queries.label_types, Offers.TABLES, since=_HOSTS),
-    _Path("on long decimals", queries.long_decimals, Offers.TABLES, since=_HOSTS),
-    _Path("on integer64", scripts.integer64, language="r", since=_HOSTS),
+    _Path("on other types of label", queries.label_types, Offers.TABLES, since=HOSTS),
+    _Path("on long decimals", queries.long_decimals, Offers.TABLES, since=HOSTS),
+    _Path("on integer64", scripts.integer64, language="r", since=HOSTS),
     _Path("on matrices and factors", scripts.matrices, language="r"),
-    _Path("on three-way arrays", scripts.three_way, language="r", since=_HOSTS),
+    _Path("on three-way arrays", scripts.three_way, language="r", since=HOSTS),
     _Path("on columns of other shapes", arrays.other_shapes, Offers.RAISES),
     _Path("with its arguments named", everyday.by_name, Offers.RAISES),
     _Path("with an argument left out", everyday.required, Offers.RAISES),
     _Path("on many groups", queries.groups, Offers.TABLES),
-    _Path("beside bad groups", queries.bad_groups, Offers.TABLES, since=_HOSTS),
+    _Path("beside bad groups", queries.bad_groups, Offers.TABLES, since=HOSTS),
     _Path("on rows that disagree", queries.disagreeing, Offers.TABLES),
     _Path("on numbers that are not float64", containers.objects, Offers.RUN_TIME),
     _Path("on other containers", containers.iterables, Offers.RUN_TIME),
@@ -124,7 +124,7 @@ _OF_RUN_TIME = [
     _Path(
         "within rounding of a pole", poles.within_rounding, unless=Offers.FROM_MOMENTS
     ),
-    _Path("with one tiny value", magnitudes.tiny_value, since=_HOSTS),
+    _Path("with one tiny value", magnitudes.tiny_value, since=HOSTS),
     _Path("at a tie", ties.in_each_type, since=_CORRECTED),
     _Path("on a small census", sizes.small_census, Offers.RUN_TIME, since=_CORRECTED),
     _Path("on bad input", everyday.refusals, Offers.RAISES),

@@ -4,12 +4,17 @@ from collections.abc import Callable
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
+from numbers import Rational
 from typing import Any
 
 import numpy as np
 
 from ....backends.protocol import Offers
+from ....language.functions import ELEMENTARY
+from ....language.tree import operator_of, walk
 from ..caller import Caller, agree, each, refused
+from ..comparison import Mismatch
+from ..guards import is_guarded
 from ..ranges import check_in_range
 from ..rounding import Known
 from .magnitudes import changed
@@ -35,7 +40,17 @@ def lists(caller: Caller, known: Known) -> None:
     """Pass floats, and to the stdlib back end the fractions that it keeps exact."""
     caller.check(known, caller.columns(known))
     if caller.exact:
-        caller.check(known, caller.columns(known, Fraction))
+        result = caller.call(known, caller.columns(known, Fraction))
+        agree(result, known)
+        if _is_rational(caller) and not isinstance(result, Rational):
+            raise Mismatch(f"it rounds the result of fractions to {result!r}")
+
+
+def _is_rational(caller: Caller) -> bool:
+    case = caller.case
+    steps = {operator_of(node) for node in walk(case.target.tree)}
+    plain = case.formula.exact and caller.takes_columns and not is_guarded(case)
+    return plain and steps.isdisjoint({*ELEMENTARY, "**"})
 
 
 def float_arrays(caller: Caller, known: Known) -> None:

@@ -28,6 +28,7 @@ def constant(caller: Caller, known: Known) -> None:
     _check(caller, known, data)
     if caller.case.formula.exact and caller.takes_columns:
         tenths = changed_rows(data, lambda value: float(value / 10))
+        _check(caller, known, tenths)
         in_parts(caller, caller.known(known, tenths))
     if caller.takes_columns:
         _check(caller, known, changed_rows(data, lambda value: 0))

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from ..caller import Caller, agree, agree_nan, each, trying
 from ..comparison import Mismatch
 from ..engines import Row
 from ..query import SqlFunction
-from ..ranges import out_of_range
+from ..ranges import EXACT, agree_in_range
 from ..rounding import Known
 from .arrays import sibling
 from .magnitudes import changed
@@ -23,8 +24,8 @@ _GROUPS = 120
 _TEXTS = ("a", "A", "a ", "1", "01", "1.0")
 
 
-def _cents(value: Fraction) -> Decimal:
-    return Decimal(int(value * 100)).scaleb(-2)
+def _cents(value: Fraction, origin: int = 0) -> Decimal:
+    return Decimal(int(value * 100)).scaleb(-2) + origin
 
 
 # A type, what moves a number into it, and what then stores that.
@@ -34,6 +35,7 @@ _TYPES: list[_Type] = [
     ("INTEGER", lambda value: int(value * 512) * 999_983 % 2**31, int),
     ("BIGINT", lambda value: int(value * 512) % 10**3 + 10**15, int),
     ("BIGINT", lambda value: int(value * 512) % 10**6 + 4 * 10**18, int),
+    ("BIGINT", lambda value: int(value * 512) % 10**3 - 10**17, int),
     ("DECIMAL(9, 2)", _cents, _cents),
     ("REAL", lambda value: float(np.float32(value / 3 + 1_000)), float),
     ("TEXT", lambda value: value * 8, lambda value: repr(float(value))),
@@ -78,8 +80,10 @@ def label_types(caller: Caller, known: Known) -> None:
 
 def long_decimals(caller: Caller, known: Known) -> None:
     """Store cents beside so large a sum that doubles would round them."""
-    if caller.callable.table.engine.has_decimals:
-        _in_type(caller, known, "DECIMAL(19, 2)", lambda v: _cents(v) + 10**14, _cents)
+    for origin in (10**14, -(10**11)) * caller.callable.table.engine.has_decimals:
+        _in_type(
+            caller, known, "DECIMAL(19, 2)", partial(_cents, origin=origin), _cents
+        )
 
 
 def _in_type(
@@ -93,8 +97,9 @@ def _in_type(
         types = dict.fromkeys(caller.callable.variables(), kind)
         with trying(f"as {kind}"):
             result = caller.call(typed, caller.columns(typed, stored), types=types)
-            if not (math.isnan(result) and out_of_range(caller, typed)):
-                agree(result, typed)
+            rounded = not caller.takes_columns and abs(change(Fraction(1))) >= EXACT
+            if not (rounded and math.isnan(result)):
+                agree_in_range(caller, result, typed)
 
 
 def _settings(caller: Caller, known: Known) -> list[str]:
@@ -142,8 +147,7 @@ def groups(caller: Caller, known: Known) -> None:
         table = [row | dict(zip(by, k)) for k, at in which.items() for row in rows[at]]
         found = caller.callable.estimates(table, types)
         for at, value in {(which[key], value) for key, value in found}:
-            if not (math.isnan(value) and out_of_range(caller, kinds[at])):
-                agree(value, kinds[at])
+            agree_in_range(caller, value, kinds[at])
         if not types and [key for key, _ in found] != sorted(which):
             raise Mismatch("they are not in the order of their labels")
 

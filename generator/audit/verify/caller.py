@@ -11,12 +11,13 @@ from typing import Any
 import numpy as np
 
 from ...backends.c.estimator import kernel
+from ...backends.plain.pair import Branch
 from ...backends.protocol import Backend, Offers
 from ...backends.python.backend import PythonBackend
 from ...backends.python.signature import Signature
 from ...codegen.kernel import Kernel
 from ...codegen.plan import Case, Function
-from ...language.tree import Variable
+from ...language.tree import Node, Variable
 from ..check.quantities import layout_of
 from ..oracles import Design, Rows
 from ..oracles.evidence import shown
@@ -190,15 +191,21 @@ class Caller(Arguments):
 
     @cached_property
     def kernel(self) -> Kernel:
-        """The formula as C has it, whose inputs and powers R and SQL share."""
+        """The formula as a plain module has it; or as C has, whose powers R and SQL share."""
+        if Offers.FROM_MOMENTS in self.backend.offers:
+            return Branch.of(self.function, self.case).kernel
         return kernel(self.function, self.case)
 
     @cached_property
+    def features(self) -> list[Node]:
+        """The columns, and expressions of one row, whose moments the formula takes."""
+        layout, samples = layout_of(self.case.levels()), self.case.target.samples
+        return [f for at in range(len(samples)) for f in layout.features(at)]
+
+    @property
     def takes_columns(self) -> bool:
         """Whether the formula has moments of the columns themselves, and of nothing else."""
-        layout, samples = layout_of(self.case.formula), self.case.target.samples
-        features = (f for at in range(len(samples)) for f in layout.features(at))
-        return all(isinstance(feature, Variable) for feature in features)
+        return all(isinstance(feature, Variable) for feature in self.features)
 
     def call(self, known: Known, data: Data, **options: Any) -> Any:
         """Call the function on some columns. `counts` has an entry for each sample."""

@@ -86,7 +86,7 @@ R = [
     (LIMIT, "if (isTRUE(value != 0)) value else NaN", "value", "on constant data"),
     (INVERSE, "size / 2^46", "0", "within rounding of a pole"),
 ]
-STDLIB = [(K4, "rounded = any(", "rounded = not any(", "rounds the result")]
+STDLIB = [(K4, "formula.rational and not rounded", "False", "rounds the result")]
 EDITS = {"plain": PLAIN, "stdlib": STDLIB, "numpy": NUMPY, "c": C, "r": R}
 
 

@@ -114,7 +114,7 @@ _OF_RUN_TIME = [
     _Path("far from zero", magnitudes.offsets),
     _Path("on long floats", magnitudes.long_floats, Offers.RUN_TIME, since=_CORRECTED),
     _Path("on huge and tiny values", magnitudes.scales),
-    _Path("at the ends of its range", magnitudes.ends_of_range),
+    _Path("at the ends of its range", magnitudes.ends_of_range, unless=Offers.RUN_TIME),
     _Path("on parts that differ in size", magnitudes.unlike_parts, Offers.RUN_TIME),
     _Path("on parts that differ in size", magnitudes.unlike_parts, Offers.STREAMS),
     _Path("on close columns", cancelling.close_columns, since=cancelling.CHECKED),

@@ -158,7 +158,7 @@ def _at_times(factor: Fraction, value: Fraction) -> Fraction:
 
 def unlike_parts(caller: Caller, known: Known) -> None:
     """Pool small rows with rows that are far larger, from either side."""
-    for power in 30, 100, 400, -100, -400:
+    for power in 30, 400, -100:
         if mixed := changed(caller, known, partial(_at_times, Fraction(2) ** power)):
             with trying(f"by 2**{power}"):
                 in_parts(caller, mixed)

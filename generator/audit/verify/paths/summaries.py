@@ -92,9 +92,10 @@ def past_64_bits(caller: Caller, known: Known) -> None:
 def mismatched(caller: Caller, known: Known) -> None:
     """See that a summary made for one value of a parameter does not serve another."""
     data, keywords = caller.columns(known), caller.keywords(known)
-    layout, summary = layout_of(caller.case.levels()), caller.summarize(known, data)
-    features = (f for at in range(len(data)) for f in layout.features(at))
-    held = {n.name for f in features for n in walk(f) if isinstance(n, Parameter)}
+    summary = caller.summarize(known, data)
+    held = {
+        n.name for f in caller.features for n in walk(f) if isinstance(n, Parameter)
+    }
     for name in held:
         keyword = caller.names.parameters[name]
         other = {keyword: keywords[keyword] + 1}

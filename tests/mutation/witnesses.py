@@ -111,6 +111,10 @@ def _summaries(loaded, witness):
     return loaded.f(opened, **witness.keywords) * ((opened == whole) is True)
 
 
+def _no_rows(loaded, witness):
+    return loaded.f(loaded.Summary(), **witness.keywords)
+
+
 def _one_short(loaded, witness):
     return loaded.f(*witness.arrays()[:-1], **witness.keywords)
 
@@ -127,6 +131,7 @@ def _ways(offers):
         _whole: Offers.NOTHING,
         _across: Offers.ARRAYS,
         _one_short: Offers.RAISES,
+        _no_rows: Offers.RUN_TIME,
         _counted: Offers.RUN_TIME,
         _decimals: Offers.RUN_TIME,
         _summaries: Offers.RUN_TIME,
@@ -215,7 +220,7 @@ def difference(entry, witness, original, result):
         return ""
     if math.isnan(result):
         return "" if math.isnan(original) else "gives up"
-    exact = math.nan if witness.way is _one_short else witness.exact(entry)
+    exact = math.nan if witness.way in (_no_rows, _one_short) else witness.exact(entry)
     fair = 0 if math.isnan(original) else 100 * abs(original - exact)
     right = result == exact or abs(result - exact) <= max(
         1e-7 * abs(exact), fair, 1e-300

@@ -43,7 +43,7 @@ def tested(caller: Caller) -> Tested:
             routine.compare(expected)
         paths.try_formula(caller, Known(case, expected.point))
     if found:
-        known = Known(case, found[0].point)
+        known = Known(case, found[0].point, long_integers=caller.run_time)
         paths.try_sizes(caller, known)
         # The run time is the same for all cases, but for the moments that they ask of it.
         if any(case is function.cases[end] for end in (0, -1)):

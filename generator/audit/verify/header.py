@@ -41,7 +41,8 @@ def compiled_header(
     builds = {
         k: loaded(Build(source, functions, v)) for k, v in native.others().items()
     }
-    engine = ", ".join(["a build for this processor", *builds])
+    engine = "a build for this processor"
+    engine += f", and its sums in builds {', '.join(builds)}" * bool(builds)
     return Module(loaded(native), {}, engine=engine, builds=builds, run=isolated)
 
 

@@ -69,8 +69,12 @@ def _out_of_range(caller: Caller, known: Known) -> bool:
         values, *columns = ([real(value) for value in column] for column in found)
         inputs = [abs(value) for column in columns for value in column]
         within = row_decades(feature, always=table) or 308
+        # A query takes the central moments of 2*x + 1 from those of x.
+        spreads = (max(v) - min(v) for v in [values, *(columns if table else [])])
         if (
-            _is_past(max(values) - min(values), decades - 1)
+            any(_is_past(spread, decades - 1) for spread in spreads)
+            # A series may divide by the spread.
+            or (max(values) == min(values) and not caller.case.formula.exact)
             or _is_past(max(map(abs, values)), decades - 1)
             or any(_is_past(value, within) for value in inputs)
             or (table and caller.module.release < HOSTS and max(inputs) >= EXACT)

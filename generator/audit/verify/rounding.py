@@ -15,7 +15,7 @@ import mpmath
 
 from ...codegen.plan import Case
 from ...codegen.rows import stays_whole
-from ...language.tree import Node, Variable
+from ...language.tree import Node, Variable, operator_of, walk
 from ...notation.layout import Layout
 from ..check.quantities import (
     Moments,
@@ -40,13 +40,15 @@ _SHAKES = 2
 class Known:
     """What a case comes to at a point, for moments that are right to `digits`.
 
-    Its `formula_alone` is what the J form jackknifes.
+    Its `formula_alone` is what the J form jackknifes. A module with `long_integers`
+    multiplies whole numbers exactly, where another only adds them so.
     """
 
     case: Case
     point: Point
     digits: int = FLOAT_DIGITS
     formula_alone: bool = False
+    long_integers: bool = True
 
     @cached_property
     def value(self) -> Value | None:
@@ -86,7 +88,8 @@ class Known:
 
         def of_formula(point: Point) -> Value:
             if shake:
-                value = evaluator(layout, point, _Shaken(layout, point, shake), shake)
+                moments = _Shaken(layout, point, shake, self.long_integers)
+                value = evaluator(layout, point, moments, shake)
             else:
                 value = evaluator(layout, point)
             return guarded(self.case, level_values(formula, value), point.parameters)
@@ -113,10 +116,14 @@ class _Shake:
 class _Shaken(Moments):
     """Moments of rounded features, each shaken by the size of what was summed for it."""
 
-    def __init__(self, layout: Layout, point: Point, shake: _Shake) -> None:
+    def __init__(
+        self, layout: Layout, point: Point, shake: _Shake, long_integers: bool
+    ) -> None:
         self._shake = shake
         self._raw = cache(
-            lambda sample: _rounded(layout.features(sample), point, shake)
+            lambda sample: _rounded(
+                layout.features(sample), point, shake, long_integers
+            )
         )
         self._centred = cache(lambda sample: self._raw(sample).centred())
 
@@ -133,7 +140,9 @@ def _unsigned(own: Joint) -> Joint:
     return Joint(own.chances, [list(map(abs, column)) for column in own.columns])
 
 
-def _rounded(features: list[Node], point: Point, shake: _Shake) -> Joint:
+def _rounded(
+    features: list[Node], point: Point, shake: _Shake, long_integers: bool
+) -> Joint:
     """Compute features in short floats, except those that a module has exactly."""
     values = (v for rows in point.data for own in rows.columns.values() for v in own)
     whole = all(value.denominator == 1 for value in values)
@@ -142,8 +151,14 @@ def _rounded(features: list[Node], point: Point, shake: _Shake) -> Joint:
     with mpmath.workprec(4 - mpmath.mag(shake.size)):
         short = [rows.rounded() for rows in point.data]
         rounded = joint(features, short, point.parameters)
+
+    def is_exact(node: Node) -> bool:
+        sums = all(operator_of(step) in ("", "+", "neg") for step in walk(node))
+        kept = whole and stays_whole(node) and (long_integers or sums)
+        return kept or isinstance(node, Variable)
+
     columns = [
-        own if isinstance(node, Variable) or (whole and stays_whole(node)) else other
-        for node, own, other in zip(features, exact.columns, rounded.columns)
+        column if is_exact(node) else other
+        for node, column, other in zip(features, exact.columns, rounded.columns)
     ]
     return Joint(exact.chances, [list(map(real, column)) for column in columns])

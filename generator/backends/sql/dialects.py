@@ -122,10 +122,12 @@ _DIALECTS = [
         is_integer="TYPEOF({0}) = 'integer'",
         label=f"CASE WHEN CAST({{0}} AS NUMERIC) = {{0}} THEN {_DOUBLE} {_TRUTH} END",
         # It has no decimals, so the whole parts of text go first, and then the rest.
-        difference="CASE WHEN 'text' NOT IN (TYPEOF({a}), TYPEOF({b})) THEN {a} - {b} "
-        "WHEN {a} || {b} LIKE '%e%' THEN {a} - {b} + 0 * {v} "
-        "WHEN ABS({v}) < 9.2e18 THEN CAST({a} AS INT) - CAST({b} AS INT) "
-        "+ SIGN({v}) * (LTRIM({a}, ' +-0123456789') - LTRIM({b}, ' +-0123456789')) END",
+        difference=_DOUBLE.format(
+            "CASE WHEN 'text' NOT IN (TYPEOF({a}), TYPEOF({b})) THEN {a} - {b} "
+            "WHEN {a} || {b} LIKE '%e%' THEN {a} - {b} + 0 * {v} "
+            "WHEN ABS({v}) < 9.2e18 THEN CAST({a} AS INT) - CAST({b} AS INT) "
+            "+ SIGN({v}) * (LTRIM({a}, ' +-0123456789') - LTRIM({b}, ' +-0123456789')) END"
+        ),
         # It would read any other text as 0.
         number=f"CASE WHEN CAST({{0}} AS NUMERIC) = {{0}} THEN {_DOUBLE} END",
         infinity="9e999",

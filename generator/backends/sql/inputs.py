@@ -96,7 +96,7 @@ class Inputs:
         trees = {
             f for _, k in kernels for own in k.samples for f in own.features.values()
         }
-        self._tagged = len(trees) > 1
+        self._tagged = len(trees | {_linear(tree)[0] for tree in trees}) > 1
         finite = (case for case, _ in kernels if case.target.options.finite)
         labels = {tuple(own.label for own in subsets_of(case)) for case in finite}
         sizes = table.population_size

@@ -155,6 +155,24 @@ def test_it_tries_types_and_labels(tmp_path, dialect, target, old, new, said):
     assert not found and said in str(found)
 
 
+@pytest.mark.parametrize(
+    "target",
+    [
+        "var(x * y)",
+        "var(x - y)",
+        "mean(2*x + 1) + cov(2*x + 1, y)",
+        "mean(x >= 123456792)",
+        'cumulant((s == "a") * x, 3) * sd((s == "a") * x)',
+        "mean(x[0.1]) - mean(x[2])",
+        "mean(x[1234567890123456789])",
+    ],
+)
+def test_a_right_query_passes(tmp_path, target):
+    module = {"samples_by": "arm"} if "[" in target else {"by": "g"}
+    text = sql_of({"f": {"target": target, "order": 1}}, dialect="sqlite", **module)
+    assert verified(tmp_path, text)
+
+
 def test_it_tries_the_ends_of_the_range(tmp_path):
     text = sql_of({"f": {"target": "skewness(x)", "order": 1}})
     assert "times 2**-" in str(verified(tmp_path, re.sub(r"1e-8\d", "1e-120", text)))

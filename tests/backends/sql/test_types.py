@@ -176,3 +176,17 @@ def test_text_that_is_no_number_is_not_hidden_among_close_values(db):
         for bad in "NA", "1000000.0.1", "":
             fill(db, "TEXT", ["1000000.01", "1000000.02", bad])
             assert db.value("var(x)") is None
+
+
+def test_a_mean_of_a_line_beside_the_spread_of_its_column(db):
+    db.create("x", [1, 2, 4, 8, 15])
+    assert db.value("var(2*x + 1) + mean(2*x + 1)") == approx(130 + 13)
+    found = db.value("mean((x - u)**2)", {"parameters": {"u": 3}}, parameters=["u"])
+    assert found == approx(35)
+
+
+def test_exact_differences_of_integers_are_averaged_as_doubles(db):
+    far = 17 * 10**17
+    db.create({"x": "BIGINT", "y": "BIGINT"}, [(far + k, far) for k in (1, 2, 2, 9)])
+    assert db.value("mean(x - y)") == db.value(f"mean(x - {far})") == 3.5
+    assert db.value("var(x - y)") == approx(41 / 3)

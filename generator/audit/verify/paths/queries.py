@@ -24,8 +24,13 @@ _GROUPS = 120
 _TEXTS = ("a", "A", "a ", "1", "01", "1.0")
 
 
-def _cents(value: Fraction, origin: int = 0) -> Decimal:
-    return Decimal(int(value * 100)).scaleb(-2) + origin
+def _cents(value: Fraction) -> Decimal:
+    return Decimal(int(value * 100)).scaleb(-2)
+
+
+def _near(origin: int, value: Fraction) -> Decimal:
+    """Return a whole number of cents, which is within 1,000 of an origin."""
+    return origin + _cents(Fraction(math.fmod(value, 1_000)))
 
 
 # A type, what moves a number into it, and what then stores that.
@@ -36,8 +41,8 @@ _TYPES: list[_Type] = [
     ("BIGINT", lambda value: int(value * 512) % 10**3 + 10**15, int),
     ("BIGINT", lambda value: int(value * 512) % 10**6 + 4 * 10**18, int),
     ("BIGINT", lambda value: int(value * 512) % 10**3 - 10**17, int),
-    ("DECIMAL(9, 2)", _cents, _cents),
-    ("REAL", lambda value: float(np.float32(value / 3 + 1_000)), float),
+    ("DECIMAL(9, 2)", partial(_near, 0), _cents),
+    ("REAL", lambda value: float(np.float32(value % 9 / 3 + 1_000)), float),
     ("TEXT", lambda value: value * 8, lambda value: repr(float(value))),
 ]
 
@@ -48,7 +53,7 @@ def column_types(caller: Caller, known: Known) -> None:
         _in_type(caller, known, *kind)
     function: SqlFunction = caller.callable
     data = caller.columns(known)
-    if function.variables():
+    if function.variables() and caller.kernel.loads("mean", "central"):
         spoilt = each(lambda column: [*column[1:], "n/a"], data)
         types = dict.fromkeys(function.variables(), "TEXT")
         with trying("with text that is no number"):
@@ -81,9 +86,7 @@ def label_types(caller: Caller, known: Known) -> None:
 def long_decimals(caller: Caller, known: Known) -> None:
     """Store cents beside so large a sum that doubles would round them."""
     for origin in (10**14, -(10**11)) * caller.callable.table.engine.has_decimals:
-        _in_type(
-            caller, known, "DECIMAL(19, 2)", partial(_cents, origin=origin), _cents
-        )
+        _in_type(caller, known, "DECIMAL(19, 2)", partial(_near, origin), _cents)
 
 
 def _in_type(

@@ -20,7 +20,7 @@ from ....language.tree import (
 )
 from ...oracles.trials import rough_parts
 from ..caller import Caller, each, trying
-from ..ranges import check_in_range
+from ..ranges import HOSTS, check_in_range
 from ..rounding import Known
 from .magnitudes import changed, swapped
 
@@ -96,7 +96,8 @@ def _in_each_type(caller: Caller, known: Known) -> None:
     roughly = replace(known, digits=_FLOAT32_DIGITS)
     if Offers.OBJECTS in caller.backend.offers:
         caller.check(roughly, each(lambda column: np.array(column, np.float32), floats))
-    for kind in ["REAL", "DECIMAL(24, 18)"] * (Offers.TABLES in caller.backend.offers):
+    typed = Offers.TABLES in caller.backend.offers and caller.module.release >= HOSTS
+    for kind in ["REAL", "DECIMAL(24, 18)"] * typed:
         with trying(f"as {kind}"):
             types = dict.fromkeys(caller.callable.variables(), kind)
             caller.check(roughly, floats, types=types)

@@ -75,8 +75,12 @@ def _lists(loaded, witness):
 
 
 def _decimals(loaded, witness):
-    columns = (list(map(Decimal, array.tolist())) for array in witness.arrays())
-    return loaded.f(*columns, **witness.keywords)
+    def written(value):
+        return Decimal(repr(float(value)))
+
+    columns = (list(map(written, array)) for array in witness.arrays())
+    given = {k: written(v) for k, v in witness.keywords.items() if "_" not in k}
+    return loaded.f(*columns, **witness.keywords | given)
 
 
 def _counted(loaded, witness):

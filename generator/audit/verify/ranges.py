@@ -32,7 +32,10 @@ def check_in_range(caller: Caller, known: Known, data: Data) -> None:
             warnings.simplefilter("error", RuntimeWarning)
             if caller.run_time:
                 warnings.filterwarnings("ignore", DOUBT, RuntimeWarning)
-            caller.check(known, data)
+            if known.value is not None:
+                result = caller.call(known, data)
+                if result == result or not _lacks_spread(caller, known):
+                    agree(result, known)
         return
     agree_in_range(caller, caller.call(known, data), known)
 
@@ -43,7 +46,18 @@ def agree_in_range(caller: Caller, result: float, known: Known) -> None:
         agree(result, known)
 
 
+def _lacks_spread(caller: Caller, known: Known) -> bool:
+    """Say whether a feature is constant, in a series, which may divide by its spread."""
+    point = known.point
+    return not caller.case.formula.exact and any(
+        len(set(joint([feature], point.data, point.parameters).columns[0])) == 1
+        for feature in caller.features
+    )
+
+
 def _may_give_up(caller: Caller, known: Known) -> bool:
+    if _lacks_spread(caller, known):
+        return True
     if Offers.STREAMS in caller.backend.offers and _is_scale_free(caller):
         return False
     return _out_of_range(caller, known)
@@ -73,8 +87,6 @@ def _out_of_range(caller: Caller, known: Known) -> bool:
         spreads = (max(v) - min(v) for v in [values, *(columns if table else [])])
         if (
             any(_is_past(spread, decades - 1) for spread in spreads)
-            # A series may divide by the spread.
-            or (max(values) == min(values) and not caller.case.formula.exact)
             or _is_past(max(map(abs, values)), decades - 1)
             or any(_is_past(value, within) for value in inputs)
             or (table and caller.module.release < HOSTS and max(inputs) >= EXACT)

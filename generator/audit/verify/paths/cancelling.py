@@ -30,7 +30,11 @@ _TYPICAL = 1e-10  # of the value on ordinary columns, below which an estimate ma
 def close_columns(caller: Caller, known: Known) -> None:
     """Move each sample's other columns ever nearer to its first, or to its negative."""
     check, data = caller.case.check, known.point.data
-    if not check or known.value is None or all(len(r.columns) < 2 for r in data):
+    if not check or all(len(rows.columns) < 2 for rows in data):
+        return
+    if known.admits(
+        math.nan
+    ):  # the rounding of a row's expression already costs digits
         return
     for bits, sign in zip(_BITS, cycle([1, -1])):
         close = caller.known(known, [_drawn_together(r, bits, sign) for r in data])

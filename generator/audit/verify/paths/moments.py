@@ -51,7 +51,7 @@ def integer_moments(caller: Caller, known: Known) -> None:
                 except (ArithmeticError, ValueError):  # as for a probability above 1
                     continue
                 integers = called(partial(_rounded, np.int32, scale))
-                if not np.allclose(integers, floats, 1e-6, 0, equal_nan=True):
+                if np.isfinite(floats) and not np.isclose(integers, floats, 1e-6, 0):
                     raise Mismatch(f"it returns {integers}, and {floats} for floats")
 
 

@@ -86,7 +86,7 @@ def _check(caller: Caller, known: Known, data: Sequence[Rows]) -> None:
     for columns in [lists, each(np.array, lists)][: 1 + caller.run_time]:
         result = caller.call(known, columns)
         if known.value is None:
-            if strict or (math.isinf(result) and not caller.case.formula.exact):
+            if strict or (math.isinf(result) and caller.takes_columns):
                 agree_nan(result)
         elif caller.case.formula.exact or result == result:
             agree(result, known)  # a series may divide by the spread

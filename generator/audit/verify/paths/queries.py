@@ -44,6 +44,7 @@ _TYPES: list[_Type] = [
     ("DECIMAL(9, 2)", partial(_near, 0), _cents),
     ("REAL", lambda value: float(np.float32(value % 9 / 3 + 1_000)), float),
     ("TEXT", lambda value: value * 8, lambda value: repr(float(value))),
+    ("TEXT", partial(_near, 10**6), lambda value: str(_cents(value))),
 ]
 
 

@@ -18,6 +18,17 @@ from lowbias.language.spec import make_spec
 
 DIALECTS = ["duckdb", "sqlite", "postgres"]
 
+# An estimator and a table with every kind of input.
+RICH = {
+    "lift": {
+        "target": 'mean((y > u)["B"]) / mean(y["A"]) + mean(s["A"] == "oak")',
+        "finite": True,
+        "parameters": ["u"],
+        "order": 2,
+    }
+}
+RICH_MODULE = {"by": ["g", "h"], "samples_by": "arm", "parameters": {"u": 3}}
+
 
 def _server_programs():
     """Return the folder of initdb, which Debian keeps off the PATH."""

@@ -20,9 +20,8 @@ from .comparison import Mismatch
 from .isolation import isolated, time_limit
 from .routines import Module
 
-_MARGIN = (
-    33  # nan on each side of a column, which also leaves it out of line with a vector
-)
+# The nans on each side of a column, which also leave it out of line with a vector.
+_MARGIN = 33
 
 
 def compiled_header(

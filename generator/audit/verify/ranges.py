@@ -19,9 +19,7 @@ from .rounding import Known
 DOUBT = ".*may not be right to six digits"
 
 HOSTS = (0, 5, 0)  # the first release to allow for other types of column and of vector
-EXACT = (
-    2**53
-)  # from here on, a table's number may be an integer that a double would round
+EXACT = 2**53  # from here on, a double may round an integer
 
 
 def check_in_range(caller: Caller, known: Known, data: Data) -> None:

@@ -136,7 +136,7 @@ class _Body:
         return [*self._statements(section), f"return {self._print(section.result)}"]
 
     def _statements(self, section: Section) -> list[str]:
-        return [line for own in section.statements for line in self._statement(own)]
+        return [line for step in section.statements for line in self._statement(step)]
 
     def _inputs(self, sections: Sequence[Section]) -> list[str]:
         """Return the lines after which no input of these sections is a short integer."""
@@ -185,6 +185,6 @@ class _Body:
     def _moment(self) -> str | None:
         """A moment that every order to get this far is given."""
         sections = self._kernel.terms[: self._written + 1]
-        given = {own.name for section in sections for own in section.statements}
+        given = {step.name for section in sections for step in section.statements}
         loads = self._kernel.loads("mean", "central")
         return next((name for name in loads if name in given), None)

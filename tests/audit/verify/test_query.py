@@ -4,21 +4,12 @@ import re
 import sys
 
 import pytest
-from engines import Database, connected, server_of, sql_of
+from engines import RICH, RICH_MODULE, Database, connected, server_of, sql_of
 
 import lowbias
 from support import changed
 
 K4 = "cumulant(x, 4)"
-RICH = {
-    "lift": {
-        "target": 'mean((y > u)["B"]) / mean(y["A"]) + mean(s["A"] == "oak")',
-        "finite": True,
-        "parameters": ["u"],
-        "order": 2,
-    }
-}
-RICH_MODULE = {"by": ["g", "h"], "samples_by": "arm", "parameters": {"u": 3}}
 
 
 def verified(tmp_path, text, **options):

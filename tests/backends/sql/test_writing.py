@@ -5,21 +5,12 @@ import sys
 import numpy as np
 import pytest
 import sqlglot
-from engines import sql_of
+from engines import RICH, RICH_MODULE, sql_of
 
 import lowbias
 from lowbias.codegen.header import read_header
 
 K4 = "cumulant(x, 4)"
-RICH = {
-    "lift": {
-        "target": 'mean((y > u)["B"]) / mean(y["A"]) + mean(s["A"] == "oak")',
-        "finite": True,
-        "parameters": ["u"],
-        "order": 2,
-    }
-}
-RICH_MODULE = {"by": ["g", "h"], "samples_by": "arm", "parameters": {"u": 3}}
 
 
 def verified(tmp_path, text):

@@ -94,15 +94,12 @@ def other_shapes(caller: Caller, known: Known) -> None:
     data = each(np.array, caller.columns(known))
     for at, sample in enumerate(data):
         for place, column in enumerate(sample if sample[1:] else []):
-
-            def beside(other: Any, at: int = at, place: int = place) -> Data:
-                changed = [list(columns) for columns in data]
-                changed[at][place] = other
-                return changed
-
-            caller.refuses("one value for a column", known, beside(column[:1]))
+            changed = [list(columns) for columns in data]
+            changed[at][place] = column[:1]
+            caller.refuses("one value for a column", known, changed)
+            changed[at][place] = column[:, None]
             with trying("with (n, 1) beside (n,)"), suppress(ValueError, TypeError):
-                result = caller.call(known, beside(column[:, None]))
+                result = caller.call(known, changed)
                 agree_all(np.ravel(result), [known], np.zeros(1))
 
 
